@@ -1,0 +1,106 @@
+import { type Block, type Body, endOf, type Variable } from "../model/body.js";
+import { DEFAULT_LIMITS, DumpError, type Limits } from "../model/errors.js";
+import type { Layouts } from "../model/layouts.js";
+import { placesOf } from "../places/places.js";
+import { parseBlocks } from "./blocks.js";
+import { parseDeclarations } from "./declarations.js";
+import { recoverCaptures } from "./hidden-captures.js";
+import { parseRegionFacts, parseRegionNames } from "./regions.js";
+import { Scanner } from "./scanner.js";
+import { SpanReader } from "./source-info.js";
+
+export interface ParseOptions {
+  /** The body's id and name. Both default to the path in the dump. */
+  readonly id?: string;
+  readonly name?: string;
+  readonly layouts?: Layouts;
+  /** The start of the body's `regioncx.all.dot`, which names its lifetimes. */
+  readonly regionGraph?: string;
+  /** The dump of another body by its id. Needed where a closure captures several parts of a variable. */
+  readonly dumpOf?: (id: string) => string;
+  readonly limits?: Partial<Limits>;
+}
+
+/** The body's path as rustc prints it, from a dump's first line. */
+export function parseHeader(scanner: Scanner): string {
+  return (scanner.match(/\/\/ MIR for `(.*)` 0 nll\n\n/y) ?? scanner.fail("the header of a dump"))[1];
+}
+
+/** Parses one `-Zdump-mir=nll` file. Throws `DumpError` on any text that it does not understand. */
+export function parseBody(text: string, options: ParseOptions = {}): Body {
+  const limits = { ...DEFAULT_LIMITS, ...options.limits };
+  const scanner = new Scanner(text, limits.typeDepth);
+  const spans = new SpanReader(scanner);
+  const path = parseHeader(scanner);
+  const factsStart = scanner.pos;
+  const bodyStart = skipRegionFacts(scanner);
+  const declarations = parseDeclarations(scanner, spans, path);
+  const { blocks, closures } = parseBlocks(scanner, spans, limits.statements);
+  const statics = parseAllocations(scanner);
+  scanner.pos = factsStart;
+  const regions = parseRegionFacts(scanner, blocks, parseRegionNames(options.regionGraph ?? ""));
+  if (scanner.pos !== bodyStart) scanner.fail("the body");
+  const body: Body = {
+    id: options.id ?? path,
+    name: options.name ?? path,
+    ...declarations,
+    blocks,
+    pointCount: endOf(blocks[blocks.length - 1]) + 1,
+    regions,
+    statics,
+    layouts: options.layouts ?? new Map(),
+  };
+  validate(body, scanner.regionCount);
+  const complete = recoverCaptures(body, closures, (id) => {
+    if (!options.dumpOf) throw new DumpError(`the captures of ${id} need that closure's dump`);
+    return parseVariables(options.dumpOf(id));
+  });
+  // Typing the places finds those that the declarations do not allow.
+  placesOf(complete);
+  return complete;
+}
+
+function parseVariables(text: string): readonly Variable[] {
+  const scanner = new Scanner(text);
+  const path = parseHeader(scanner);
+  skipRegionFacts(scanner);
+  return parseDeclarations(scanner, new SpanReader(scanner), path).variables;
+}
+
+function skipRegionFacts(scanner: Scanner): number {
+  do {
+    const end = scanner.text.indexOf("\n|\n", scanner.pos);
+    if (end < 0) throw new DumpError("the dump is truncated: it ends before the body");
+    scanner.pos = end + 3;
+  } while (scanner.peek() === "|");
+  return scanner.pos;
+}
+
+function parseAllocations(scanner: Scanner): Map<string, string> {
+  const statics = new Map<string, string>();
+  while (scanner.pos < scanner.text.length) {
+    if (scanner.eat("\n")) continue;
+    if (!scanner.at("alloc")) scanner.fail("an allocation");
+    const found = scanner.match(/(alloc\d+) \((?:extern )?static: (.*?)(?:, size|, error|\)\n)/y);
+    if (found) statics.set(found[1], found[2]);
+    if (!found?.[0].endsWith("\n")) scanner.skipLine();
+  }
+  return statics;
+}
+
+function validate(body: Body, regionCount: number): void {
+  const { free, values } = body.regions;
+  if (regionCount > values.length) {
+    throw new DumpError(`the dump gives no value for region '?${regionCount - 1}`);
+  }
+  if (free.length === 0 || !(values[0]?.runEnd(0) === body.pointCount - 1)) {
+    throw new DumpError("the dump's regions and blocks disagree");
+  }
+  body.blocks.forEach((block: Block, id) => {
+    for (const successor of block.terminator.successors) {
+      if (successor.block >= body.blocks.length) {
+        throw new DumpError(`bb${id} leads to bb${successor.block}, which the dump lacks`);
+      }
+    }
+  });
+}

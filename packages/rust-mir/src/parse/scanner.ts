@@ -1,0 +1,156 @@
+import { DumpError } from "../model/errors.js";
+import type { Region } from "../model/ty.js";
+
+const QUOTED_LINE_LENGTH = 400;
+
+export function isDigit(code: number): boolean {
+  return code >= 48 && code <= 57;
+}
+
+function isWordCharacter(code: number): boolean {
+  const lower = code | 32;
+  return (lower >= 97 && lower <= 122) || code === 95 || isDigit(code) || code > 127;
+}
+
+/** A position in a dump, with the lexical steps that every part of the parser shares. */
+export class Scanner {
+  pos = 0;
+  /** The regions met in the types being parsed; each type takes its own stretch. */
+  readonly regions: Region[] = [];
+  typeDepth = 0;
+  /** One more than the highest region met, to check against those that the dump declares. */
+  regionCount = 0;
+
+  constructor(
+    readonly text: string,
+    readonly maxTypeDepth: number = Number.POSITIVE_INFINITY,
+  ) {}
+
+  fail(expected: string): never {
+    const start = this.pos === 0 ? 0 : this.text.lastIndexOf("\n", this.pos - 1) + 1;
+    if (this.pos >= this.text.length && start >= this.text.length) {
+      throw new DumpError(`the dump is truncated: expected ${expected}`);
+    }
+    const line = this.text.slice(start, this.lineEnd()).trim();
+    const quoted = line.length > QUOTED_LINE_LENGTH ? `${line.slice(0, QUOTED_LINE_LENGTH)}…` : line;
+    const found = this.text.slice(this.pos, Math.min(this.pos + 24, this.lineEnd()));
+    throw new DumpError(`cannot read the dump: expected ${expected} at \`${found}\` in: ${quoted}`);
+  }
+
+  peek(offset = 0): string {
+    return this.text.charAt(this.pos + offset);
+  }
+
+  at(token: string): boolean {
+    return this.text.startsWith(token, this.pos);
+  }
+
+  eat(token: string): boolean {
+    if (!this.text.startsWith(token, this.pos)) return false;
+    this.pos += token.length;
+    return true;
+  }
+
+  expect(token: string): void {
+    if (!this.eat(token)) this.fail(JSON.stringify(token));
+  }
+
+  /** Takes a match of a sticky pattern, if there is one here. */
+  match(pattern: RegExp): RegExpExecArray | null {
+    pattern.lastIndex = this.pos;
+    const found = pattern.exec(this.text);
+    if (found) this.pos = pattern.lastIndex;
+    return found;
+  }
+
+  /** As `match`, without building the match. */
+  skip(pattern: RegExp): boolean {
+    pattern.lastIndex = this.pos;
+    if (!pattern.test(this.text)) return false;
+    this.pos = pattern.lastIndex;
+    return true;
+  }
+
+  atDigit(offset = 0): boolean {
+    return isDigit(this.text.charCodeAt(this.pos + offset));
+  }
+
+  integer(): number {
+    let code = this.text.charCodeAt(this.pos);
+    if (!isDigit(code)) this.fail("a number");
+    let value = 0;
+    do {
+      value = value * 10 + code - 48;
+      code = this.text.charCodeAt(++this.pos);
+    } while (isDigit(code));
+    return value;
+  }
+
+  /** An identifier or number, without the `r#` of a raw identifier. */
+  word(): string {
+    this.eat("r#");
+    const start = this.pos;
+    while (isWordCharacter(this.text.charCodeAt(this.pos))) this.pos++;
+    if (this.pos === start) this.fail("a name");
+    return this.text.slice(start, this.pos);
+  }
+
+  region(): Region {
+    this.expect("'?");
+    const region = this.integer();
+    if (region >= this.regionCount) this.regionCount = region + 1;
+    return region;
+  }
+
+  skipSpaces(): void {
+    while (this.text.charCodeAt(this.pos) === 32) this.pos++;
+  }
+
+  lineEnd(): number {
+    const end = this.text.indexOf("\n", this.pos);
+    return end < 0 ? this.text.length : end;
+  }
+
+  skipLine(): void {
+    this.pos = this.lineEnd();
+    this.expect("\n");
+  }
+
+  /** Passes from an opening bracket to just after its partner, within the line. */
+  skipGroup(): void {
+    let depth = 0;
+    do {
+      const character = this.peek();
+      if (character === "\n" || character === "") this.fail("a closing bracket");
+      if (character === "-" && this.peek(1) === ">") this.pos++;
+      else if ("([{<".includes(character)) depth++;
+      else if (")]}>".includes(character)) depth--;
+      this.pos++;
+    } while (depth > 0);
+  }
+
+  /** Passes text with balanced brackets, up to a closing bracket, the line's end or `stop`. */
+  skipUntil(stop: RegExp): string {
+    const start = this.pos;
+    for (;;) {
+      const character = this.peek();
+      stop.lastIndex = this.pos;
+      if (character === "" || ")]}>\n".includes(character) || stop.test(this.text)) break;
+      if ("([{<".includes(character)) this.skipGroup();
+      else this.pos += this.at("->") ? 2 : 1;
+    }
+    return this.text.slice(start, this.pos);
+  }
+
+  /** Items separated by commas, up to and including `close`. */
+  list<T>(close: string, item: (scanner: Scanner) => T): T[] {
+    const items: T[] = [];
+    while (!this.eat(close)) {
+      if (items.length > 0) this.expect(",");
+      if (items.length === 1 && this.eat(close)) break;
+      if (items.length > 0) this.expect(" ");
+      items.push(item(this));
+    }
+    return items;
+  }
+}
