@@ -9,7 +9,7 @@ const COMMA = /,/y;
 const NOTHING = /(?!)/y;
 /** The template is printed unescaped, so it ends where something that reads as an operand begins. */
 const ASM_TEMPLATE =
-  /"([^]*?)"(?=, (?:(?:in|out|lateout|inout|inlateout|options)\(|(?:const|sym_fn|sym_static|label) ))/y;
+  /"([\s\S]*?)"(?=, (?:(?:in|out|lateout|inout|inlateout|options)\(|(?:const|sym_fn|sym_static|label) ))/y;
 
 const TERMINATORS: ReadonlySet<Instruction["kind"]> = new Set<TerminatorKind["kind"]>([
   "goto",

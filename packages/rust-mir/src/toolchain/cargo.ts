@@ -1,0 +1,121 @@
+import { existsSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { basename, delimiter, dirname, join, resolve } from "node:path";
+import { cacheFolder, digest, readIfPresent, writeAtomically } from "./cache.js";
+import { BuildError, ToolchainError } from "./errors.js";
+import { type DumpOptions, UNIT_FORMAT } from "./options.js";
+import { run } from "./run.js";
+import { type Rustc, toolBeside } from "./tools.js";
+import { readUnit, type Unit } from "./unit.js";
+import type { WrapperSettings } from "./wrapper.js";
+
+interface Message {
+  readonly reason: string;
+  readonly filenames?: readonly string[];
+  readonly target?: { readonly kind: readonly string[] };
+  readonly profile?: { readonly test: boolean };
+  readonly message?: { readonly level: string; readonly rendered: string };
+}
+
+/** Dumps a package or workspace of the user's, and leaves its lock file as it was. */
+export async function dumpProject(target: string, rustc: Rustc, options: DumpOptions): Promise<Unit[]> {
+  const folder = resolve(target);
+  const locate = ["locate-project", "--workspace", "--message-format=plain"];
+  const located = await run(toolBeside(rustc.program, "cargo"), locate, { cwd: folder });
+  if (!located.ok) throw new ToolchainError(located.stderr.trim().replace(/^error: /, ""));
+  const lock = join(dirname(located.stdout.trim()), "Cargo.lock");
+  const original = readIfPresent(lock);
+  const spare = join(cacheFolder(), "locks", digest(lock));
+  const remembered = original ? undefined : readIfPresent(spare);
+  if (remembered) writeFileSync(lock, remembered);
+  try {
+    return await dumpPackage(target, folder, rustc, options);
+  } finally {
+    const written = readIfPresent(lock);
+    if (written && !original) {
+      rmSync(lock);
+      writeAtomically(spare, written);
+    } else if (original && !written?.equals(original)) writeFileSync(lock, original);
+  }
+}
+
+/** Runs `cargo check` in a target folder of our own, with a wrapper that dumps the selected crates. */
+export async function dumpPackage(
+  target: string,
+  folder: string,
+  rustc: Rustc,
+  options: DumpOptions,
+): Promise<Unit[]> {
+  const { borrowChecker = "nll", rustcArgs = [], signal } = options;
+  const selectors = selectorsOf(options);
+  const key = [UNIT_FORMAT, rustc.version, folder, selectors, borrowChecker, rustcArgs];
+  const dumps = join(cacheFolder(), "dumps", digest(JSON.stringify(key)));
+  // Cargo trusts modification times. Without its unit, a crate is rebuilt whatever they say.
+  for (const stem of existsSync(dumps) ? readdirSync(dumps) : []) {
+    const home = join(dumps, stem);
+    if (options.cache === false || !readUnit(home)) rmSync(home, { recursive: true, force: true });
+  }
+  const settings: WrapperSettings = { dumps, borrowChecker, rustcArgs };
+  const args = ["check", "--message-format=json", "--color=never", ...selectors];
+  args.push("--target-dir", join(cacheFolder(), "target", digest(rustc.version)));
+  if (options.offline) args.push("--offline");
+  if (options.jobs) args.push(`--jobs=${options.jobs}`);
+  const env = {
+    ...(process.env.RUSTC && { RUSTC: rustc.program }),
+    PCG_DUMP: Buffer.from(JSON.stringify(settings)).toString("hex"),
+    RUSTC_WORKSPACE_WRAPPER: installWrapper(),
+    CARGO_INCREMENTAL: "0",
+    PATH: `${process.env.PATH}${delimiter}${dirname(process.execPath)}`,
+  };
+  const { ok, stdout, stderr } = await run(toolBeside(rustc.program, "cargo"), args, {
+    cwd: folder,
+    env,
+    signal,
+  });
+  const lines = stdout.split("\n").filter((line) => line.startsWith('{"reason":'));
+  const messages = lines.map((line) => JSON.parse(line) as Message);
+  if (!ok) {
+    const errors = messages.flatMap(({ message }) =>
+      message?.level.startsWith("error") ? [message.rendered] : [],
+    );
+    throw new BuildError(target, errors.join("") + stderr.slice(Math.max(0, stderr.search(/^error/m))));
+  }
+  const units = messages.filter((it) => isSelected(it, options)).flatMap((it) => unitOf(it, dumps) ?? []);
+  if (units.length === 0) throw new ToolchainError(`cargo checked no crate of ${target}`);
+  return units.sort((a, b) => a.folder.localeCompare(b.folder));
+}
+
+function selectorsOf(options: DumpOptions): string[] {
+  return [
+    ...(options.packages ?? []).map((name) => `--package=${name}`),
+    ...(options.features ?? []).map((name) => `--features=${name}`),
+    ...(options.bins ?? []).map((name) => `--bin=${name}`),
+    ...(options.allFeatures ? ["--all-features"] : []),
+    ...(options.noDefaultFeatures ? ["--no-default-features"] : []),
+    ...(options.lib ? ["--lib"] : []),
+    ...(options.tests ? ["--tests"] : []),
+  ];
+}
+
+/** Cargo also checks a library for the sake of the selected binaries and tests. */
+function isSelected({ reason, target, profile }: Message, { lib, bins = [], tests }: DumpOptions): boolean {
+  if (reason !== "compiler-artifact") return false;
+  if (profile?.test || (bins.length === 0 && !tests)) return true;
+  return target?.kind.includes("bin") ? bins.length > 0 : lib === true;
+}
+
+function unitOf({ filenames = [] }: Message, dumps: string): Unit | undefined {
+  const metadata = filenames.find((file) => file.endsWith(".rmeta"));
+  const home = metadata && join(dumps, basename(metadata, ".rmeta").replace(/^lib/, ""));
+  if (!home || !existsSync(home)) return undefined;
+  const unit = readUnit(home);
+  if (!unit) throw new ToolchainError(`the sources of ${basename(home)} changed while they were compiled`);
+  return unit;
+}
+
+/** Cargo needs an executable, and installed packages need not keep their modes. */
+function installWrapper(): string {
+  const script = `#!/usr/bin/env node\nimport(${JSON.stringify(new URL("wrapper.js", import.meta.url))});\n`;
+  const path = join(cacheFolder(), "bin", `${digest(script)}.cjs`);
+  if (readIfPresent(path)?.toString() !== script) writeAtomically(path, script, 0o755);
+  return path;
+}

@@ -1,0 +1,74 @@
+import { rmSync } from "node:fs";
+import { dirname } from "node:path";
+import type { Body } from "../model/body.js";
+import { DumpError, type Limits } from "../model/errors.js";
+import type { Layouts } from "../model/layouts.js";
+import { parseBody } from "../parse/body.js";
+import { readEntry } from "./cache.js";
+import { DumpFiles } from "./dump-files.js";
+import { ToolchainError } from "./errors.js";
+import { type BodyEntry, type Unit, unitEntry } from "./unit.js";
+
+/** Plain data that names a dumped crate, to hand to a worker thread. Its form is private. */
+export type CrateHandle = string & { readonly brand: "CrateHandle" };
+
+/** The bodies of one library, binary or test, parsed on demand. */
+export class Crate {
+  readonly name: string;
+  /** The folder that the files in spans are relative to. */
+  readonly root: string;
+  readonly bodies: readonly BodyEntry[];
+  readonly layouts: Layouts;
+  /** What makes the result poorer than it could be, such as a failure of rustdoc. */
+  readonly warnings: readonly string[];
+  /** Differs for every run of the compiler. */
+  readonly handle: CrateHandle;
+  private readonly files: DumpFiles;
+
+  /** @internal */
+  constructor(
+    private readonly unit: Unit,
+    private readonly untestedCompiler: string | undefined,
+  ) {
+    this.name = unit.crate;
+    this.root = unit.root;
+    this.bodies = unit.bodies;
+    this.layouts = new Map(unit.layouts);
+    this.warnings = unit.warnings;
+    this.handle = JSON.stringify([unit.folder, untestedCompiler]) as CrateHandle;
+    this.files = new DumpFiles(unit.folder, unit.crate);
+  }
+
+  static open(handle: CrateHandle): Crate {
+    const [folder, untestedCompiler] = JSON.parse(handle) as [string, string | null];
+    const unit = readEntry<Unit>(unitEntry(dirname(folder)));
+    if (unit?.folder !== folder) throw new ToolchainError("the crate's dumps were replaced by another run");
+    return new Crate(unit, untestedCompiler ?? undefined);
+  }
+
+  /** Parses one of `bodies`. Throws `DumpError` or `LimitError`, which cost that body alone. */
+  body({ id, name, bytes }: BodyEntry, limits?: Partial<Limits>): Body {
+    if (bytes === undefined) throw new DumpError("rustc wrote no dump: the path is too long for a file name");
+    const dumpOf = (other: string): string => this.files.text(other);
+    const text = dumpOf(id);
+    if (Buffer.byteLength(text) !== bytes) throw new DumpError("the cached dump is damaged: dump it again");
+    try {
+      return parseBody(text, {
+        id,
+        name,
+        layouts: this.layouts,
+        regionGraph: this.files.regionGraph(id),
+        dumpOf,
+        limits,
+      });
+    } catch (error) {
+      if (!(error instanceof DumpError) || this.untestedCompiler === undefined) throw error;
+      throw new DumpError(`${error.message} (${this.untestedCompiler} is newer than pcg knows)`);
+    }
+  }
+
+  /** Deletes the dumps from the cache. */
+  discard(): void {
+    rmSync(dirname(this.unit.folder), { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,87 @@
+// The files that rustc writes for one crate.
+import { closeSync, existsSync, openSync, readdirSync, readFileSync, readSync, statSync } from "node:fs";
+import { join } from "node:path";
+import type { Rustdoc } from "./rustdoc-json.js";
+
+const SUFFIX = ".nll.0.mir";
+const LONGEST_FILE_NAME = 255;
+
+export class DumpFiles {
+  constructor(
+    private readonly folder: string,
+    private readonly crate: string,
+  ) {}
+
+  ids(): string[] {
+    return readdirSync(this.folder)
+      .filter((file) => file.endsWith(SUFFIX))
+      .map((file) => file.slice(this.crate.length + 1, -SUFFIX.length))
+      .sort(new Intl.Collator("en", { numeric: true }).compare);
+  }
+
+  text(id: string): string {
+    return readFileSync(this.path(id, SUFFIX), "utf8");
+  }
+
+  size(id: string): number {
+    return statSync(this.path(id, SUFFIX)).size;
+  }
+
+  /** The body's path in the dump's first line, unless that is damaged. */
+  header(id: string): string | undefined {
+    return /^\/\/ MIR for `(.*)` 0 nll\n/.exec(head(this.path(id, SUFFIX), 8192))?.[1];
+  }
+
+  /** The start of the region graph. Its longer name may not fit where the dump's did. */
+  regionGraph(id: string): string | undefined {
+    const path = this.path(id, ".nll.0.regioncx.all.dot");
+    return existsSync(path) ? head(path, 8192) : undefined;
+  }
+
+  /** The bodies that rustc left out silently, because their file names would be too long. */
+  overlong(ids: readonly string[], doc: Rustdoc | undefined): string[] {
+    const fits = (id: string): boolean =>
+      Buffer.byteLength(`${this.crate}.${id}${SUFFIX}`) <= LONGEST_FILE_NAME;
+    const missing = new Set<string>();
+    for (const id of ids) {
+      if (fits(`${id}-{closure#9999}`)) continue;
+      for (const [, closure] of this.text(id).matchAll(/\+ def_id: DefId\(.*::(\{closure#\d+\})\)/g)) {
+        if (!fits(`${id}-${closure}`)) missing.add(`${id}-${closure}`);
+      }
+    }
+    const dumped = new Set(ids.map((id) => id.slice(id.lastIndexOf("-") + 1)));
+    for (const path of doc ? functionPaths(doc) : []) {
+      if (!fits(path.join("-")) && !dumped.has(path.at(-1) as string)) missing.add(path.join("-"));
+    }
+    return [...missing];
+  }
+
+  private path(id: string, suffix: string): string {
+    return join(this.folder, `${this.crate}.${id}${suffix}`);
+  }
+}
+
+function* functionPaths(doc: Rustdoc): Generator<string[]> {
+  for (const item of Object.values(doc.index)) {
+    if (item?.crate_id !== 0) continue;
+    const own = doc.paths[item.id]?.path.slice(1);
+    if (item.inner.function?.has_body && own) yield own;
+    const { impl, trait } = item.inner;
+    const module = doc.paths[impl?.for.resolved_path?.id ?? -1]?.path.slice(1, -1) ?? [];
+    for (const id of (impl ?? trait)?.items ?? []) {
+      const method = doc.index[id];
+      if (method?.crate_id !== 0 || !method.name || !method.inner.function?.has_body) continue;
+      yield [...(own ?? [...module, "{impl#0}"]), method.name];
+    }
+  }
+}
+
+function head(path: string, bytes: number): string {
+  const file = openSync(path, "r");
+  try {
+    const buffer = Buffer.allocUnsafe(bytes);
+    return buffer.toString("utf8", 0, readSync(file, buffer));
+  } finally {
+    closeSync(file);
+  }
+}

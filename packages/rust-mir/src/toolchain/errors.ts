@@ -1,0 +1,19 @@
+/** The tools or the target cannot be used at all. */
+export class ToolchainError extends Error {
+  override readonly name = "ToolchainError";
+}
+
+/** The target does not compile, or cannot be fetched. */
+export class BuildError extends Error {
+  override readonly name = "BuildError";
+
+  constructor(
+    readonly target: string,
+    /** What rustc or cargo printed. */
+    readonly diagnostics: string,
+  ) {
+    super(
+      /^error.*/m.exec(diagnostics)?.[0] ?? (diagnostics.trim().split("\n").at(-1) || "the build failed"),
+    );
+  }
+}

@@ -1,0 +1,58 @@
+import { randomUUID } from "node:crypto";
+import { rmSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import { cacheFolder, digest } from "./cache.js";
+import { BuildError, ToolchainError } from "./errors.js";
+import { type DumpOptions, UNIT_FORMAT } from "./options.js";
+import type { Rustc } from "./tools.js";
+import { dumpUnit, readUnit, type Unit } from "./unit.js";
+
+/** Dumps a lone `.rs` file as a library, so that it needs no `main`. */
+export async function dumpFile(target: string, rustc: Rustc, options: DumpOptions): Promise<Unit> {
+  const { edition = "2021", rustcArgs = [], borrowChecker = "nll", signal } = options;
+  const source = resolve(target);
+  const given = (flag: string): string | undefined => {
+    const at = rustcArgs.findIndex((arg) => arg === flag || arg.startsWith(`${flag}=`));
+    return at < 0 ? undefined : rustcArgs[at].slice(flag.length + 1) || (rustcArgs[at + 1] ?? "");
+  };
+  const crate =
+    given("--crate-name") ??
+    basename(source, ".rs")
+      .replace(/\W/g, "_")
+      .replace(/^(?![a-z])/i, "c_");
+  const args = [source, "--cap-lints=allow", ...rustcArgs];
+  if (given("--crate-name") === undefined) args.push(`--crate-name=${crate}`);
+  if (given("--edition") === undefined) args.push(`--edition=${edition}`);
+  if (options.tests) args.push("--test");
+  else if (given("--crate-type") === undefined) args.push("--crate-type=lib");
+  const key = [UNIT_FORMAT, rustc.version, args, borrowChecker, rustcArgs.length > 0 && process.cwd()];
+  const home = join(cacheFolder(), "dumps", digest(JSON.stringify(key)));
+  const cached = options.cache === false ? undefined : readUnit(home);
+  const isSet = ([name, value]: [string, string | null]): boolean => (process.env[name] ?? null) === value;
+  if (cached && Object.entries(cached.variables).every(isSet)) return cached;
+
+  const output = join(home, randomUUID());
+  const depInfo = `${output}.d`;
+  args.push(`--emit=metadata=${output}.rmeta,dep-info=${depInfo}`, "--out-dir", home);
+  // Paths in the user's arguments are relative to where they are; otherwise the file picks the toolchain.
+  const cwd = rustcArgs.length > 0 ? process.cwd() : dirname(source);
+  try {
+    const command = [rustc.program];
+    const result = await dumpUnit(home, {
+      command,
+      args,
+      source,
+      crate,
+      depInfo,
+      borrowChecker,
+      cwd,
+      signal,
+    });
+    if (!result.ok) throw new BuildError(target, result.stderr);
+  } finally {
+    for (const file of [depInfo, `${output}.rmeta`]) rmSync(file, { force: true });
+  }
+  const unit = readUnit(home);
+  if (!unit) throw new ToolchainError(`${target} changed while it was compiled`);
+  return unit;
+}

@@ -1,0 +1,26 @@
+import type { BorrowCheckerName } from "../facts/borrow-checker.js";
+
+export interface DumpOptions {
+  /** Cargo's selectors. */
+  readonly packages?: readonly string[];
+  readonly features?: readonly string[];
+  readonly allFeatures?: boolean;
+  readonly noDefaultFeatures?: boolean;
+  readonly lib?: boolean;
+  readonly bins?: readonly string[];
+  readonly tests?: boolean;
+  readonly offline?: boolean;
+  /** For a lone file; 2021 by default. */
+  readonly edition?: string;
+  readonly rustcArgs?: readonly string[];
+  readonly borrowChecker?: BorrowCheckerName;
+  /** Cargo's parallel jobs. */
+  readonly jobs?: number;
+  /** With `false` the target is dumped again. Built dependencies are kept. */
+  readonly cache?: boolean;
+  /** Stops the compiler. */
+  readonly signal?: AbortSignal;
+}
+
+/** Part of every cache key: raise it when what a unit stores changes. */
+export const UNIT_FORMAT = 1;

@@ -1,0 +1,66 @@
+// Cargo runs this in place of rustc for the workspace's own crates.
+import { spawnSync } from "node:child_process";
+import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import type { BorrowCheckerName } from "../facts/borrow-checker.js";
+import { dumpUnit, unitEntry } from "./unit.js";
+
+/** Passed in `PCG_DUMP`, in a form without backslashes or line breaks. */
+export interface WrapperSettings {
+  readonly dumps: string;
+  readonly borrowChecker: BorrowCheckerName;
+  readonly rustcArgs: readonly string[];
+}
+
+const [rustc, ...args] = process.argv.slice(2);
+const encoded = process.env.PCG_DUMP ?? "";
+
+function valueOf(flag: string): string | undefined {
+  return args.includes(flag) ? args[args.indexOf(flag) + 1] : undefined;
+}
+
+async function main(): Promise<boolean> {
+  const crate = valueOf("--crate-name");
+  const output = valueOf("--out-dir");
+  const source = args[args.findIndex((arg) => arg.startsWith("--edition")) + 1];
+  const isCheck = args.includes("--emit=dep-info,metadata");
+  const plainly = (): boolean => spawnSync(rustc, args, { stdio: "inherit" }).status === 0;
+  if (!isCheck || crate === undefined || output === undefined) return plainly();
+  const stem = crate + (args.find((arg) => arg.startsWith("extra-filename="))?.split("=")[1] ?? "");
+  const depInfo = join(output, `${stem}.d`);
+  if (process.env.CARGO_PRIMARY_PACKAGE === undefined) {
+    if (!plainly()) return false;
+  } else {
+    const { dumps, borrowChecker, rustcArgs } = JSON.parse(
+      Buffer.from(encoded, "hex").toString(),
+    ) as WrapperSettings;
+    const home = join(dumps, stem);
+    const all = [...args, "--cap-lints=allow", ...rustcArgs];
+    const result = await dumpUnit(home, {
+      command: [rustc],
+      args: all,
+      source,
+      crate,
+      depInfo,
+      borrowChecker,
+    });
+    process.stderr.write(result.stderr);
+    if (!result.ok) return false;
+    const watched = unitEntry(home).replaceAll(" ", "\\ ");
+    writeFileSync(
+      depInfo,
+      readFileSync(depInfo, "utf8").replace("\n", () => ` ${watched}\n`),
+    );
+  }
+  // Other settings may select this crate, or dump it differently.
+  appendFileSync(depInfo, `\n# env-dep:PCG_DUMP=${encoded}\n`);
+  return true;
+}
+
+process.exitCode = await main().then(
+  (ok) => (ok ? 0 : 1),
+  (error: Error) => {
+    process.stderr.write(`error: cannot dump the crate: ${error.message}\n`);
+    return 1;
+  },
+);
