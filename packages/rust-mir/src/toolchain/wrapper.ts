@@ -15,13 +15,13 @@ export interface WrapperSettings {
 const [rustc, ...args] = process.argv.slice(2);
 const encoded = process.env.PCG_DUMP ?? "";
 
-function valueOf(flag: string): string | undefined {
+function optionValue(flag: string): string | undefined {
   return args.includes(flag) ? args[args.indexOf(flag) + 1] : undefined;
 }
 
 async function main(): Promise<boolean> {
-  const crate = valueOf("--crate-name");
-  const output = valueOf("--out-dir");
+  const crate = optionValue("--crate-name");
+  const output = optionValue("--out-dir");
   const source = args[args.findIndex((arg) => arg.startsWith("--edition")) + 1];
   const isCheck = args.includes("--emit=dep-info,metadata");
   const plainly = (): boolean => spawnSync(rustc, args, { stdio: "inherit" }).status === 0;

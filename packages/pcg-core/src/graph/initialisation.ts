@@ -1,0 +1,52 @@
+import { isPrefix, type Place } from "@pcg/rust-mir";
+
+/** Which parts of a local hold no value on some path. */
+export interface Initialisation {
+  readonly empty: boolean;
+  /** The outermost moved parts. */
+  readonly moved: readonly Place[];
+  /** A borrow in it has ended. */
+  readonly expired: boolean;
+}
+
+export const EMPTY: Initialisation = { empty: true, moved: [], expired: false };
+export const FULL: Initialisation = { empty: false, moved: [], expired: false };
+const EXPIRED: Initialisation = { empty: false, moved: [], expired: true };
+
+function of(moved: readonly Place[], expired: boolean): Initialisation {
+  if (moved.length > 0) return { empty: false, moved, expired };
+  return expired ? EXPIRED : FULL;
+}
+
+/** Whether the place or something around it is moved. */
+export function isMoved(local: Initialisation, place: Place): boolean {
+  return local.empty || (local.moved.length > 0 && local.moved.some((it) => isPrefix(it, place)));
+}
+
+export function hasMovedPart(local: Initialisation, place: Place): boolean {
+  return local.moved.length > 0 && local.moved.some((it) => it !== place && isPrefix(place, it));
+}
+
+export function afterMove(local: Initialisation, place: Place): Initialisation {
+  if (!place.parent) return EMPTY;
+  if (isMoved(local, place)) return local;
+  return of([...local.moved.filter((it) => !isPrefix(place, it)), place], local.expired);
+}
+
+export function afterExpiry(local: Initialisation): Initialisation {
+  return local.empty || local.expired ? local : of(local.moved, true);
+}
+
+export function afterAssignment(local: Initialisation, place: Place): Initialisation {
+  if (!place.parent) return FULL;
+  if (local.moved.length === 0) return local;
+  return of(
+    local.moved.filter((it) => !isPrefix(place, it)),
+    local.expired,
+  );
+}
+
+export function weakest(a: Initialisation, b: Initialisation): Initialisation {
+  if (b.empty) return b;
+  return b.moved.reduce(afterMove, b.expired ? afterExpiry(a) : a);
+}

@@ -1,0 +1,201 @@
+// The paper's Algorithms 1-3. Blockers are the projections that the loop may change. Each is connected
+// straight to every root whose borrows the loop's constraints let reach it, and what lay between is cut.
+import type { Access, Loan, Place, Region } from "@pcg/rust-mir";
+import { ALWAYS, and, type Condition, NEVER, without } from "../graph/condition.js";
+import type { BorrowEdge, StoredEdge } from "../graph/edges.js";
+import type { Node, ProjectionNode } from "../graph/nodes.js";
+import { downstream, linked, outerRegion, present, subtree } from "../graph/queries.js";
+import { promise } from "../rules/assignment.js";
+import type { Editor } from "../rules/editor.js";
+import { expire, isDead, revisit, tidy } from "../rules/expiry.js";
+import { passFutures, resumePointer, suspend } from "../rules/futures.js";
+import { giveUp } from "../rules/join.js";
+import { obtain } from "../rules/unpack.js";
+import { include, lendersOf } from "../rules/value.js";
+import { heldBy, type Root, rootsOf } from "./roots.js";
+import type { Loop } from "./structure.js";
+import type { Usage } from "./usage.js";
+
+/** What is held for one region before an iteration, or lent for it during one. */
+interface Supply {
+  readonly region: Region;
+  readonly roots: () => readonly Root[];
+  readonly lenders: ReadonlyMap<Node, Condition>;
+}
+
+/** Turns the state before a loop into its invariant. */
+export function establishInvariant(editor: Editor, loop: Loop, usage: Usage): void {
+  expire(editor);
+  editor.reason = "loop";
+  weakenMoved(editor, loop, usage);
+  tidy(editor);
+  for (const loan of usage.carried) obtainLent(editor, loan);
+  const supplies = suppliesOf(editor, usage);
+  const plans: (() => void)[] = [];
+  for (const [local, regions] of usage.changed) {
+    for (const region of regions) {
+      const places = subtree(editor.state, editor.facts.places.local(local)).filter((it) =>
+        it.ty.regions.includes(region),
+      );
+      const blockers = places.filter((it) => !isDead(editor, editor.nodes.current(it, region)));
+      const pointers = places.filter((it) => editor.state.links(editor.nodes.place(it)).length > 0);
+      if (blockers.length === 0 && pointers.length === 0) continue;
+      const reaching = supplies.filter((it) => usage.outlived(it.region).has(region));
+      const roots = reaching.flatMap((it) => it.roots());
+      const lenders = new Map<Node, Condition>();
+      for (const supply of reaching) {
+        if (supply.lenders.size === 0 || !usage.outlived(region).has(supply.region)) continue;
+        for (const [lender, when] of supply.lenders) include(lenders, lender, when);
+      }
+      for (const place of places)
+        if (region === outerRegion(place)) plans.unshift(() => resumePointer(editor, place, ALWAYS));
+      plans.push(() => {
+        for (const place of blockers) connectBlocker(editor, place, region, roots, lenders);
+        for (const place of pointers) connectPointer(editor, place, region, roots);
+        for (const lender of lenders.keys()) {
+          connect(editor, roots, lender, linked(editor.state, lender));
+        }
+      });
+    }
+  }
+  for (const plan of plans) plan();
+  for (const loan of usage.carried) keepInScope(editor, loan);
+  for (const local of usage.changed.keys()) revisit(editor, local);
+  tidy(editor);
+}
+
+/** What some iteration leaves moved or expired is given up before the first. */
+function weakenMoved(editor: Editor, loop: Loop, usage: Usage): void {
+  const paths = editor.facts.movedPaths(loop.head);
+  for (const local of usage.locals) {
+    const before = editor.state.initialisation(local);
+    if (before.empty) continue;
+    for (const place of paths.moved(local)) giveUp(editor, place);
+    const { empty, expired } = editor.state.initialisation(local);
+    if (paths.expired(local) && !empty && !expired) editor.weaken(editor.facts.places.local(local), true);
+    if (editor.state.initialisation(local) !== before) revisit(editor, local);
+  }
+}
+
+function modeAtHead(editor: Editor, { kind, activation }: Loan): BorrowEdge["mode"] {
+  if (kind !== "mutable") return "shared";
+  return activation && !activation.scope.has(editor.point) ? "reserved" : "mutable";
+}
+
+function obtainLent(editor: Editor, loan: Loan): void {
+  const mutable = modeAtHead(editor, loan) === "mutable";
+  obtain(editor, loan.place, mutable ? "write" : "read");
+  if (mutable) suspend(editor, loan.place, loan.place.ty.regions);
+}
+
+function suppliesOf(editor: Editor, usage: Usage): Supply[] {
+  const { state, nodes, facts } = editor;
+  const supplies: Supply[] = [];
+  const none = new Map<Node, Condition>();
+  for (const local of usage.locals) {
+    const root = facts.places.local(local);
+    if (state.initialisation(local).empty && state.links(nodes.place(root)).length === 0) continue;
+    for (const region of root.ty.regions) {
+      let roots: Root[] | undefined;
+      const lenders = new Map<Node, Condition>();
+      for (const place of subtree(state, root)) {
+        for (const [lender, when] of lendersOf(state, place, region)) include(lenders, lender, when);
+      }
+      const find = (): Root[] => {
+        roots ??= rootsOf(state, usage, heldBy(editor, local, region));
+        return roots;
+      };
+      supplies.push({ region, roots: find, lenders });
+    }
+  }
+  for (const loan of usage.carried) {
+    const borrow = { mode: modeAtHead(editor, loan), loan };
+    const roots = [{ node: nodes.place(loan.place), when: ALWAYS, borrow }];
+    supplies.push({ region: loan.region, roots: () => roots, lenders: none });
+    for (const region of borrow.mode === "mutable" ? loan.place.ty.regions : []) {
+      supplies.push({
+        region,
+        roots: () => [],
+        lenders: new Map([[nodes.future(loan.place, region), ALWAYS]]),
+      });
+    }
+  }
+  for (const constant of usage.constants) {
+    for (const region of constant.ty?.regions ?? []) {
+      const roots = (): Root[] => {
+        const root = nodes.static(editor.context.names().constant(constant));
+        return [{ node: nodes.projection(root, region, undefined), when: ALWAYS }];
+      };
+      supplies.push({ region, roots, lenders: none });
+    }
+  }
+  return supplies;
+}
+
+function connectBlocker(
+  editor: Editor,
+  place: Place,
+  region: Region,
+  roots: readonly Root[],
+  lenders: ReadonlyMap<Node, Condition>,
+): void {
+  const { state, nodes } = editor;
+  const current = nodes.current(place, region);
+  const future = nodes.future(place, region);
+  const suspended = linked(state, future);
+  const exists = present(state, place);
+  if (state.links(current).length > 0) {
+    const before = nodes.at(current, editor.newLabel(place.local));
+    editor.label(current, before);
+    passFutures(editor, before, current);
+  }
+  connect(editor, roots, current, without(exists, suspended));
+  connect(editor, roots, future, suspended);
+  const open = new Map([...lenders].filter(([lender]) => lender !== future));
+  for (const [lender, when] of open) open.set(lender, and(when, exists));
+  promise(editor, place, region, open);
+}
+
+/** A target that stays borrowed across iterations may be that of any value its pointer takes. */
+function connectPointer(editor: Editor, pointer: Place, region: Region, roots: readonly Root[]): void {
+  const { state, nodes } = editor;
+  for (const { edge, when } of state.links(nodes.place(pointer))) {
+    if (edge.via?.region !== region) continue;
+    const blockers = downstream(state, edge.via);
+    connect(
+      editor,
+      roots.filter(({ node }) => !blockers.has(node)),
+      edge.via as ProjectionNode,
+      when,
+    );
+  }
+}
+
+/** Algorithm 3's edges: a borrow edge from a place, an abstraction edge from a projection. */
+function connect(editor: Editor, roots: readonly Root[], target: Node, within: Condition): void {
+  if (within === NEVER) return;
+  const { edges, point } = editor;
+  for (const { node, when, borrow } of roots) {
+    const edge: StoredEdge = borrow
+      ? edges.borrow(node, target, borrow.mode, borrow.loan, point)
+      : edges.abstraction(node, target, "loop", point);
+    editor.add(edge, and(within, when));
+  }
+}
+
+/** Under NLL a loan can be in scope where nothing holds it. It then leads to the reference it once made. */
+function keepInScope(editor: Editor, loan: Loan): void {
+  const { state, nodes, edges, facts, point } = editor;
+  const lent = nodes.place(loan.place);
+  let unheld = ALWAYS;
+  for (const { edge, when } of state.links(lent)) {
+    if (edge.kind === "borrow" && edge.loan === loan) unheld = without(unheld, when);
+  }
+  if (unheld === NEVER) return;
+  const reference = (facts.places.accesses[loan.point].at(-1) as Access).place;
+  const holder = nodes.at(
+    nodes.current(reference, reference.ty.regions[0]),
+    editor.newLabel(reference.local),
+  );
+  editor.add(edges.borrow(lent, holder, modeAtHead(editor, loan), loan, point), unheld);
+}
