@@ -2,7 +2,6 @@ import {
   type BlockId,
   type BorrowFacts,
   endOf,
-  LimitError,
   type Loan,
   Names,
   type Point,
@@ -92,20 +91,6 @@ export function runAnalysis(facts: BorrowFacts, tick: () => void): Analysis {
     }
   }
   return { facts, loops, blocks, names, tick };
-}
-
-/** A function that throws `LimitError` once the time is up. It looks at the clock only now and then. */
-export function deadline(seconds: number): { tick: () => void; lift: () => void } {
-  let end = Date.now() + seconds * 1000;
-  let calls = 0;
-  return {
-    tick: () => {
-      if ((calls++ & 1023) === 0 && Date.now() >= end) throw new LimitError("seconds", seconds);
-    },
-    lift: () => {
-      end = Number.POSITIVE_INFINITY;
-    },
-  };
 }
 
 function start(context: Context): Editor {

@@ -1,4 +1,4 @@
-import type { Names } from "@pcg/rust-mir";
+import type { Names, Places } from "@pcg/rust-mir";
 import type { Annotation } from "../graph/annotations.js";
 import type { Edge } from "../graph/edges.js";
 import type { Label, Node } from "../graph/nodes.js";
@@ -8,7 +8,7 @@ export class Printer {
   /** @internal */
   constructor(
     readonly names: Names,
-    private readonly argument: (local: number) => string = (local) => `_${local}`,
+    private readonly places: Places,
   ) {}
 
   /** `pos.x`, `*r at bb0[3]`, `r↓'a`, `r↓'a future`, `remote(r)`. */
@@ -17,7 +17,7 @@ export class Printer {
       case "place":
         return this.names.place(node.place) + this.label(node.label);
       case "remote":
-        return `remote(${this.argument(node.argument)})`;
+        return `remote(${this.names.place(this.places.local(node.argument))})`;
       case "static":
         return `static(${node.name})`;
       case "projection": {

@@ -171,7 +171,7 @@ class Checker {
   }
 
   private printer(): Printer {
-    return new Printer(this.analysis.names());
+    return new Printer(this.analysis.names(), this.analysis.facts.places);
   }
 }
 

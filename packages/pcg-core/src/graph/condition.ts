@@ -2,7 +2,7 @@
 // top, so joining two states costs one node for each edge that differs and nothing for the others.
 import type { BlockId } from "@pcg/rust-mir";
 
-/** @internal Whether a path enters `block` from one of `left` or from one of `right`. */
+/** Whether a path enters `block` from one of `left` or from one of `right`. */
 export interface Decision {
   readonly order: number;
   readonly block: BlockId;
@@ -11,7 +11,7 @@ export interface Decision {
   readonly table: Decisions;
 }
 
-/** The paths on which an edge exists or an annotation applies. `Pcg.branchChoices` spells it out. */
+/** The paths on which an edge exists or an annotation applies. `PcgState.branchChoices` spells it out. */
 export class Condition {
   /** @internal */
   negation: Condition | undefined;
@@ -37,7 +37,7 @@ ALWAYS.negation = NEVER;
 
 const PAIR = 2 ** 26;
 
-/** @internal The decisions of one body, and the conditions built from them. */
+/** The decisions of one body, and the conditions built from them. */
 export class Decisions {
   readonly conjunctions = new Map<number, Condition>();
   private readonly nodes: (Map<number, Condition> | undefined)[] = [];

@@ -54,7 +54,7 @@ export interface AliasEdge extends EdgeBase {
 
 export type Edge = BorrowEdge | UnpackEdge | DerefEdge | BorrowFlowEdge | AbstractionEdge | AliasEdge;
 
-/** @internal An edge that states store: one source and one target, with `via` for a deref. */
+/** An edge that states store: one source and one target, with `via` for a deref. */
 export type StoredEdge = Exclude<Edge, AliasEdge> & {
   readonly source: Node;
   /** For an unpack, its first part. */
@@ -108,7 +108,7 @@ class AnyEdge {
   }
 }
 
-/** @internal Interns the edges of one body. */
+/** Interns the edges of one body. */
 export class Edges {
   private readonly bySource: (Map<Node, AnyEdge> | undefined)[] = [];
 

@@ -45,7 +45,7 @@ export interface ProjectionNode {
 
 export type Node = PlaceNode | RemoteNode | StaticNode | ProjectionNode;
 
-/** @internal Interns the nodes of one body. */
+/** Interns the nodes of one body. */
 export class Nodes {
   readonly all: Node[] = [];
   private readonly places: (PlaceNode | undefined)[] = [];

@@ -35,6 +35,10 @@ export class State {
     return new State(this.nodes, this.edges, this.incident.fork(), this.locals.fork());
   }
 
+  withoutEdges(): State {
+    return new State(this.nodes, this.edges, new Trie(), this.locals.fork());
+  }
+
   links(node: Node): readonly Link[] {
     return this.incident.get(node.id) ?? NO_LINKS;
   }

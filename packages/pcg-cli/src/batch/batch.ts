@@ -1,0 +1,133 @@
+// Runs one command over many targets. The next target builds while the last is being worked on.
+import {
+  BuildError,
+  type Crate,
+  compilerVersion,
+  dump,
+  parseTarget,
+  ResultStore,
+  ToolchainError,
+} from "@pcg/rust-mir/toolchain";
+import { messageOf, UsageError } from "../errors.js";
+import { type Found, selectBodies, UnknownFunctionError } from "../functions.js";
+import { dumpOptions, type Flags, type Invocation, limitsOf } from "../options.js";
+import { Progress } from "../output/progress.js";
+import { codeVersion } from "./code-version.js";
+import { Pool } from "./pool.js";
+import { targetsOf } from "./targets.js";
+
+export type Outcome<R> = { readonly target: string } & (
+  | { readonly kind: "done"; readonly result: R }
+  | { readonly kind: "unbuildable"; readonly reason: string; readonly diagnostics: string }
+  /** A crash or a time-out, which costs only this target. */
+  | { readonly kind: "abandoned"; readonly reason: string }
+);
+
+export interface Work {
+  readonly target: string;
+  readonly bodies: readonly Found[];
+  readonly pool: Pool;
+  readonly signal: AbortSignal;
+}
+
+export interface Batch<R> {
+  /** All that results depend on besides the shared flags. Absent if they must not be cached. */
+  readonly cacheKey: unknown;
+  readonly work: (work: Work) => Promise<R>;
+  /** Whether a result would be the same on another run: one with a time-out would not. */
+  readonly isFinal: (result: R) => boolean;
+}
+
+const LIST_TIMEOUT_SECONDS = 1800;
+
+export async function runBatch<R>(
+  given: readonly string[],
+  flags: Flags,
+  invocation: Invocation,
+  batch: Batch<R>,
+): Promise<Outcome<R>[]> {
+  const targets = targetsOf(given, flags.list);
+  for (const target of given) parseTarget(target);
+  const several = targets.length > 1 || flags.list !== undefined;
+  const progress = new Progress(targets.length);
+  const pool = new Pool(flags.jobs, progress);
+  const build = {
+    ...dumpOptions(flags, invocation),
+    jobs: 0,
+    cache: true,
+    offline: false,
+    signal: undefined,
+  };
+  const store = new ResultStore<R>([codeVersion(), batch.cacheKey, build, limitsOf(flags), flags.function]);
+  const recall = (key: unknown): R | undefined =>
+    flags.cache && batch.cacheKey !== undefined ? store.get(key) : undefined;
+  const compiler = await compilerVersion();
+  const seconds = flags.timeout ?? (several ? LIST_TIMEOUT_SECONDS : undefined);
+  const unknown: UnknownFunctionError[] = [];
+
+  const handle = async (target: string, built: () => void): Promise<Outcome<R> | undefined> => {
+    const timer = seconds === undefined ? undefined : AbortSignal.timeout(Math.ceil(seconds * 1000));
+    const signal = timer ? AbortSignal.any([invocation.signal, timer]) : invocation.signal;
+    let crates: Crate[] | undefined;
+    try {
+      // A registry crate never changes, so its result stands without its dumps.
+      const isFixed = parseTarget(target).kind === "registry";
+      const fixedKey = [target, compiler, process.env.RUSTFLAGS];
+      let result = isFixed ? recall(fixedKey) : undefined;
+      if (result !== undefined) return { target, kind: "done", result };
+      progress.building(target);
+      crates = await dump(target, dumpOptions(flags, { ...invocation, signal }));
+      built();
+      for (const warning of crates.flatMap((it) => it.warnings)) progress.warn(warning);
+      const key = isFixed ? fixedKey : crates.map((it) => it.handle);
+      result = recall(key);
+      if (result === undefined) {
+        result = await batch.work({ target, bodies: selectBodies(crates, flags.function), pool, signal });
+        if (batch.cacheKey !== undefined && batch.isFinal(result)) store.set(key, result);
+      }
+      if (isFixed && several) for (const crate of crates) crate.discard();
+      return { target, kind: "done", result };
+    } catch (error) {
+      invocation.signal.throwIfAborted();
+      if (error instanceof UnknownFunctionError) return void unknown.push(error);
+      if (error instanceof BuildError) {
+        return { target, kind: "unbuildable", reason: error.message, diagnostics: error.diagnostics };
+      }
+      if (timer?.aborted) {
+        return {
+          target,
+          kind: "abandoned",
+          reason: `timed out after ${seconds} s: raise the limit with --timeout`,
+        };
+      }
+      if (!several || error instanceof UsageError) throw error;
+      const reason = messageOf(error);
+      if (error instanceof ToolchainError && !crates)
+        return { target, kind: "unbuildable", reason, diagnostics: "" };
+      return { target, kind: "abandoned", reason };
+    } finally {
+      built();
+      progress.finished(target);
+    }
+  };
+
+  const running: Promise<Outcome<R> | undefined>[] = [];
+  try {
+    for (const target of targets) {
+      await running.at(flags.jobs > 1 ? -2 : -1);
+      await new Promise<void>((built) => {
+        const outcome = handle(target, built);
+        // The failure surfaces where the outcome is awaited.
+        outcome.catch(built);
+        running.push(outcome);
+      });
+    }
+    const outcomes = (await Promise.all(running)).filter((it) => it !== undefined);
+    if (unknown.length > 0 && !outcomes.some((it) => it.kind === "done")) throw unknown[0];
+    return outcomes;
+  } finally {
+    await Promise.allSettled(running);
+    progress.stop();
+    await pool.close();
+  }
+}

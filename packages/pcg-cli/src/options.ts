@@ -1,0 +1,104 @@
+// The options that all commands share.
+import { availableParallelism } from "node:os";
+import { type BorrowCheckerName, DEFAULT_LIMITS, type Limits } from "@pcg/rust-mir";
+import type { DumpOptions } from "@pcg/rust-mir/toolchain";
+import { type Command, InvalidArgumentError, Option } from "commander";
+
+/** As commander parses them. */
+export interface Flags {
+  readonly package?: string[];
+  readonly features?: string[];
+  readonly allFeatures?: boolean;
+  readonly defaultFeatures: boolean;
+  readonly lib?: boolean;
+  readonly bin?: string[];
+  readonly tests?: boolean;
+  readonly offline?: boolean;
+  readonly edition: string;
+  readonly borrowChecker: BorrowCheckerName;
+  readonly jobs: number;
+  readonly cache: boolean;
+  readonly maxStatements: number;
+  readonly maxTypeDepth: number;
+  readonly maxSeconds: number;
+  readonly json?: boolean;
+  readonly function?: string;
+  readonly list?: string;
+  readonly timeout?: number;
+}
+
+/** What every command needs besides its flags. */
+export interface Invocation {
+  /** The arguments after `--`. */
+  readonly rustcArgs: readonly string[];
+  /** Aborted by Ctrl-C. */
+  readonly signal: AbortSignal;
+}
+
+export function count(text: string): number {
+  if (!/^\d+$/.test(text) || +text === 0) throw new InvalidArgumentError("Expected a whole number above 0.");
+  return +text;
+}
+
+export function positive(text: string): number {
+  if (!(Number(text) > 0)) throw new InvalidArgumentError("Expected a number above 0.");
+  return Number(text);
+}
+
+export function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+export function addBuildOptions(command: Command): Command {
+  return command
+    .optionsGroup("Building:")
+    .option("-p, --package <name>", "a package of the workspace (repeatable)", collect)
+    .option("-F, --features <list>", "features to turn on (repeatable)", collect)
+    .option("--all-features", "turn on every feature")
+    .option("--no-default-features", "turn off the default features")
+    .option("--lib", "the library")
+    .option("--bin <name>", "a binary (repeatable)", collect)
+    .option("--tests", "the tests")
+    .option("--offline", "do not use the network")
+    .addOption(
+      new Option("--edition <year>", "the edition of a lone file")
+        .choices(["2015", "2018", "2021", "2024"])
+        .default("2021"),
+    )
+    .addOption(
+      new Option("--borrow-checker <name>", "whose loans to follow")
+        .choices(["nll", "polonius"])
+        .default("nll"),
+    )
+    .option("-j, --jobs <n>", "parallel jobs", count, availableParallelism())
+    .option("--no-cache", "dump and analyse the target again; built dependencies are kept")
+    .optionsGroup("Limits for one body:")
+    .option("--max-statements <n>", "statements", count, DEFAULT_LIMITS.statements)
+    .option("--max-type-depth <n>", "nesting of a type", count, DEFAULT_LIMITS.typeDepth)
+    .option("--max-seconds <n>", "time", positive, DEFAULT_LIMITS.seconds);
+}
+
+/** For the commands that take any number of targets. */
+export function addBatchOptions(command: Command): Command {
+  return command
+    .argument("[targets...]", "a .rs file, a Cargo package or workspace, or name@version (default: .)")
+    .option("--list <file>", "more targets, one to a line, with # comments")
+    .option("--function <name>", "only this function and its closures")
+    .option(
+      "--timeout <seconds>",
+      "give up on one target after this long (default in a list: 1800)",
+      positive,
+    )
+    .option("--json", "print the result as JSON");
+}
+
+export function dumpOptions(flags: Flags, { rustcArgs, signal }: Invocation): DumpOptions {
+  const { features, allFeatures, lib, tests, offline, edition, borrowChecker, jobs, cache } = flags;
+  const selectors = { packages: flags.package, bins: flags.bin, noDefaultFeatures: !flags.defaultFeatures };
+  const build = { features, allFeatures, lib, tests, offline, edition, borrowChecker };
+  return { ...selectors, ...build, jobs, cache, rustcArgs, signal };
+}
+
+export function limitsOf(flags: Flags): Limits {
+  return { statements: flags.maxStatements, typeDepth: flags.maxTypeDepth, seconds: flags.maxSeconds };
+}

@@ -1,0 +1,80 @@
+// The command line's grammar. Each command's code loads only when it runs.
+import { readFileSync } from "node:fs";
+import { Command, Option } from "commander";
+import { addBatchOptions, addBuildOptions, collect, type Invocation } from "./options.js";
+
+type Action<A, F> = (argument: A, flags: F, invocation: Invocation) => Promise<number>;
+
+export function program(invocation: Invocation): Command {
+  const manifest = JSON.parse(readFileSync(new URL("../package.json", import.meta.url), "utf8")) as {
+    version: string;
+  };
+  const root = new Command("pcg")
+    .description("Place Capability Graphs for Rust: what may be read or written, and what borrows from what.")
+    .version(manifest.version)
+    .exitOverride()
+    .showHelpAfterError("(--help lists the options)")
+    .addHelpText(
+      "after",
+      `${examples(["analyze src/lib.rs --check", "show . --function List::push"])}\n\n${FOOTER}`,
+    );
+  const define = <A, F>(
+    command: Command,
+    lines: readonly string[],
+    load: () => Promise<Action<A, F>>,
+  ): void => {
+    addBuildOptions(command)
+      .addHelpText("after", examples(lines))
+      .action(async () => {
+        const { processedArgs } = command;
+        const argument = (processedArgs.length === 1 ? processedArgs[0] : processedArgs) as A;
+        process.exitCode = await (await load())(argument, command.opts() as F, invocation);
+      });
+  };
+
+  define(
+    addBatchOptions(
+      root.command("analyze").description("compute the PCG of every body, and count the results"),
+    ).option("--check", "check every state against the model and the compiler's facts"),
+    [
+      "analyze",
+      "analyze either@1.15.0 --check",
+      "analyze --list crates.txt --json",
+      "analyze main.rs -- --cfg fast",
+    ],
+    async () => (await import("./commands/analyze.js")).analyze,
+  );
+
+  define(
+    root
+      .command("show")
+      .description("print or draw the graphs and annotations of one function")
+      .argument("[targets...]", "a .rs file, a Cargo package or workspace, or name@version (default: .)")
+      .requiredOption("--function <name>", "its path, or the end of it")
+      .option("--list <file>", "more targets to look in")
+      .addOption(
+        new Option("--format <format>", "the output").choices(["text", "json", "dot", "svg"]).default("text"),
+      )
+      .option("--json", "the same as --format json")
+      .option("--at <where>", "only a line, a block (bb2) or a point (bb2[3]) (repeatable)", collect)
+      .addOption(
+        new Option(
+          "--phase <phase>",
+          "show states after this phase (default: the first with --at, else the last)",
+        ).choices(["prepareOperands", "applyOperands", "prepareTarget", "applyEffect"]),
+      )
+      .option("--path <choices>", "only what can exist after branch choices such as bb0:bb2,bb3:bb4", collect)
+      .option("--temporaries", "draw the compiler's temporaries too")
+      .option("--cleanup", "include the blocks that run while unwinding"),
+    ["show list.rs --function List::push", "show list.rs --function push --at 12 --format svg > push.svg"],
+    async () => (await import("./commands/show.js")).show,
+  );
+  return root;
+}
+
+const FOOTER = `Arguments after -- go to rustc.
+Exit status: 0 all well; 1 it ran, and something failed; 2 it could not run.`;
+
+function examples(lines: readonly string[]): string {
+  return `\nExamples:${lines.map((line) => `\n  pcg ${line}`).join("")}`;
+}

@@ -1,0 +1,163 @@
+import type { BlockId, BorrowFacts, Place, Region } from "@pcg/rust-mir";
+import { MultiDirectedGraph } from "graphology";
+import { type Capability, capabilityOf, loansOf, permissions } from "../graph/capability.js";
+import { type Condition, NEVER } from "../graph/condition.js";
+import type { BorrowEdge, Edge } from "../graph/edges.js";
+import { hasMovedPart, isMoved } from "../graph/initialisation.js";
+import type { Node, PlaceNode, ProjectionNode } from "../graph/nodes.js";
+import { expansionsTo, holders } from "../graph/queries.js";
+import type { Link, State } from "../graph/state.js";
+import { aliasesInto } from "./aliases.js";
+import { type Hyperedge, hyperedgesOf } from "./hyperedges.js";
+import { type BranchChoice, branchChoicesOf, restriction } from "./paths.js";
+import type { Printer } from "./printer.js";
+import { blockingLoans, unblockOrder } from "./unblocking.js";
+
+/** An edge, and the paths on which it exists. */
+export interface ConditionalEdge<E extends Edge = Edge> {
+  readonly edge: E;
+  readonly condition: Condition;
+}
+
+export type PcgGraph = MultiDirectedGraph<
+  { node: Node; label: string; capability?: Capability },
+  { edge: Edge; condition: Condition }
+>;
+
+/** The graph and the capabilities at one moment. It never changes. */
+export class PcgState {
+  /** @internal */
+  constructor(
+    private readonly facts: BorrowFacts,
+    private readonly printer: () => Printer,
+    /** @internal */ readonly state: State,
+    readonly block: BlockId,
+  ) {}
+
+  /** The greatest capability that packing, unpacking and weakening could give a place. */
+  capability(place: Place): Capability {
+    return capabilityOf(permissions(this.state, place, loansOf(this.state, place.path[0])));
+  }
+
+  /** The paper's capability of a node: none for a place that is labelled, or unpacked for writing. */
+  nodeCapability({ place, label }: PlaceNode): Capability {
+    if (label) return "none";
+    const capability = this.capability(place);
+    const expansion = this.state.links(this.node(place)).find(({ edge }) => edge.parts.length > 0)?.edge;
+    if (!expansion || capability === "none") return capability;
+    if (expansion.kind === "unpack") return capability === "R" ? "R" : "none";
+    return expansion.via?.label && capability === "E" ? "W" : capability;
+  }
+
+  /** `moved` also stands for unassigned, and holds if it does on any path. */
+  initialisation(place: Place): "initialised" | "moved" | "partlyMoved" | "expired" {
+    const local = this.state.initialisation(place.local);
+    if (isMoved(local, place)) return "moved";
+    if (hasMovedPart(local, place)) return "partlyMoved";
+    return local.expired ? "expired" : "initialised";
+  }
+
+  /** The node of a place as it is now, whether or not the graph is unpacked that far. */
+  node(place: Place): PlaceNode {
+    return this.state.nodes.place(place);
+  }
+
+  /** The projections that stand for what a place in the graph holds for a region. */
+  holders(place: Place, region: Region): ProjectionNode[] {
+    return [...holders(this.state, place, region).keys()];
+  }
+
+  /** The nodes with edges, and each local that holds a value, with its projections. */
+  nodes(): Node[] {
+    const { state, facts } = this;
+    const found = new Set<Node>();
+    for (let local = 0; local < facts.body.locals.length; local++) {
+      const place = facts.places.local(local);
+      const initialisation = this.initialisation(place);
+      if (initialisation !== "moved") found.add(this.node(place));
+      if (initialisation !== "initialised") continue;
+      for (const region of place.ty.regions) {
+        const current = state.nodes.current(place, region);
+        if (holders(state, place, region).has(current)) found.add(current);
+      }
+    }
+    for (const { edge } of state.allLinks())
+      for (const node of [...edge.sources, ...edge.targets]) found.add(node);
+    return [...found].sort((a, b) => a.id - b.id);
+  }
+
+  edges(): ConditionalEdge[] {
+    const links = this.state.allLinks();
+    return [...links.map(conditional), ...links.flatMap((link) => aliasesInto(this.state, link))];
+  }
+
+  /** The edges that block a node, alias edges aside. */
+  edgesFrom(node: Node): ConditionalEdge[] {
+    return this.state
+      .links(node)
+      .filter(({ edge }) => edge.target !== node)
+      .map(conditional);
+  }
+
+  /** The edges that a node is a target of. */
+  edgesInto(node: Node): ConditionalEdge[] {
+    if (node.kind !== "place") {
+      return this.state
+        .links(node)
+        .filter(({ edge }) => edge.target === node)
+        .map(conditional);
+    }
+    const links = expansionsTo(this.state, node);
+    return [...links.map(conditional), ...links.flatMap((link) => aliasesInto(this.state, link))];
+  }
+
+  /** The edges of calls and loops, grouped by what can only be given back together. */
+  hyperedges(): Hyperedge[] {
+    return hyperedgesOf(this.state.allLinks());
+  }
+
+  /** The borrows that keep a place from being exclusive: of itself, its parts or what contains it. */
+  blockers(place: Place): ConditionalEdge<BorrowEdge>[] {
+    return blockingLoans(this.state, place).map(({ edge, when }) => ({ edge, condition: when }));
+  }
+
+  /** The edges to remove, leaves first, for a place to be packed and unborrowed. */
+  unblockOrder(place: Place): ConditionalEdge[] {
+    return unblockOrder(this.state, place).map(conditional);
+  }
+
+  /** The choices that a path to this state must make for a condition to hold. */
+  branchChoices(condition: Condition): BranchChoice[] {
+    return branchChoicesOf(this.facts, condition, this.block);
+  }
+
+  /** This state without the edges that cannot exist after the given choices. */
+  onPath(choices: readonly BranchChoice[]): PcgState {
+    const restrict = restriction(this.facts, choices);
+    const state = this.state.withoutEdges();
+    for (const { edge, when } of this.state.allLinks()) {
+      const condition = restrict(when);
+      if (condition !== NEVER) state.apply({ kind: "addEdge", reason: "join", condition, edge });
+    }
+    return new PcgState(this.facts, this.printer, state, this.block);
+  }
+
+  /** A copy for graphology's algorithms, keyed by node id. A hyperedge gives an edge for each pair. */
+  toGraphology(): PcgGraph {
+    const graph: PcgGraph = new MultiDirectedGraph();
+    for (const node of this.nodes()) {
+      const capability = node.kind === "place" && { capability: this.nodeCapability(node) };
+      graph.addNode(node.id, { node, label: this.printer().node(node), ...capability });
+    }
+    for (const { edge, condition } of this.edges()) {
+      for (const source of edge.sources) {
+        for (const target of edge.targets) graph.addEdge(source.id, target.id, { edge, condition });
+      }
+    }
+    return graph;
+  }
+}
+
+function conditional({ edge, when }: Link): ConditionalEdge {
+  return { edge, condition: when };
+}

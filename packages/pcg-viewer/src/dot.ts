@@ -1,0 +1,81 @@
+import type { Edge, Pcg, PcgState } from "@pcg/pcg-core";
+import { type Picture, type PictureEdge, type PictureNode, pictureOf } from "./picture.js";
+
+/** A state to draw, under a heading. */
+export interface Panel {
+  readonly title: string;
+  readonly state: PcgState;
+}
+
+export interface DrawOptions {
+  /** Draw the compiler's temporaries, instead of joining the edges that pass through them. */
+  readonly temporaries?: boolean;
+}
+
+/** Each kind differs in line or arrowhead as well as in colour. */
+export const EDGE_STYLES: Record<Edge["kind"], string> = {
+  borrow: 'color="#c2410c", penwidth=2',
+  unpack: 'color="#334155", arrowhead=open',
+  deref: 'color="#15803d", arrowhead=diamond',
+  borrowFlow: 'color="#7e22ce", arrowhead=empty',
+  abstraction: 'color="#1d4ed8", style=dashed, penwidth=2',
+  alias: 'color="#64748b", style=dotted, arrowhead=odot, constraint=false',
+};
+
+export const DEFAULTS = [
+  'graph [fontname="Helvetica", fontsize=12, labelloc=t, ranksep=0.35, nodesep=0.3];',
+  'node [fontname="Helvetica", fontsize=12, height=0.3, margin="0.12,0.04"];',
+  'edge [fontname="Helvetica", fontsize=10, arrowsize=0.8];',
+];
+
+/** Graphviz source with one framed graph for each panel. */
+export function toDot(pcg: Pcg, panels: readonly Panel[], options: DrawOptions = {}): string {
+  const lines = [`digraph ${quote(pcg.body.name)} {`, ...DEFAULTS];
+  panels.forEach(({ title, state }, i) => {
+    const body = statements(pictureOf(pcg, state, options.temporaries === true), `p${i}_`);
+    lines.push(`subgraph cluster_${i} {`, `label=${quote(title)}; color="#cbd5e1"; style=rounded;`);
+    lines.push(`p${i} [shape=point, style=invis];`, ...body, "}");
+  });
+  return `${lines.join("\n")}\n}\n`;
+}
+
+/** `classOf` lets a page mark nodes and edges. */
+export function statements(
+  { nodes, edges }: Picture,
+  prefix: string,
+  classOf: (item: PictureNode | PictureEdge) => string = () => "",
+): string[] {
+  const lines = nodes.map(
+    (node) => `${prefix}${node.id} [${nodeStyle(node)}, class=${quote(classOf(node))}];`,
+  );
+  edges.forEach((edge, i) => {
+    const style = `${EDGE_STYLES[edge.kind]}, class=${quote(`${edge.kind} ${classOf(edge)}`)}`;
+    const label = edge.text ? `, label=${quote(` ${edge.text.replaceAll("\n", "\n ")}`)}` : "";
+    const { sources, targets } = edge;
+    if (sources.length === 1 && targets.length === 1) {
+      lines.push(`${prefix}${sources[0]} -> ${prefix}${targets[0]} [${style}${label}];`);
+      return;
+    }
+    const hub = `${prefix}h${i}`;
+    lines.push(`${hub} [shape=point, width=0.05];`);
+    for (const source of sources)
+      lines.push(`${prefix}${source} -> ${hub} [${style}, style=dashed, arrowhead=none];`);
+    targets.forEach((target, n) => {
+      lines.push(`${hub} -> ${prefix}${target} [${style}, style=dashed${n === 0 ? label : ""}];`);
+    });
+  });
+  return lines;
+}
+
+export function nodeStyle({ text, shape, tense, capability }: PictureNode): string {
+  const label = quote(capability ? `${text}: ${capability}` : text);
+  const outline = { place: "box", projection: "octagon", root: "house" }[shape];
+  const line = { current: "solid", labelled: "dashed", future: "bold" }[tense];
+  const fill = { E: "#dcfce7", R: "#dbeafe", W: "#fef3c7", none: "#f1f5f9" }[capability ?? "none"];
+  return `label=${label}, shape=${outline}, style="filled,${line}", fillcolor="${capability ? fill : "#ffffff"}"`;
+}
+
+/** Graphviz reads backslashes and HTML entities in labels, so both are escaped. */
+export function quote(text: string): string {
+  return `"${text.replace(/["\\]/g, "\\$&").replaceAll("&", "&amp;").replace(/\r?\n/g, "\\n")}"`;
+}
