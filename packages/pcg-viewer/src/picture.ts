@@ -45,16 +45,14 @@ export function pictureOf(pcg: Pcg, state: PcgState, temporaries: boolean): Pict
     const base = node.kind === "projection" ? node.base : node;
     return !temporaries && base.kind === "place" && !named.has(base.place.local);
   };
-  const all = state
-    .edges()
-    .map(
-      ({ edge, condition }): Arrow => ({
-        edge,
-        conditions: [condition],
-        sources: edge.sources,
-        targets: edge.targets,
-      }),
-    );
+  const all = state.edges().map(
+    ({ edge, condition }): Arrow => ({
+      edge,
+      conditions: [condition],
+      sources: edge.sources,
+      targets: edge.targets,
+    }),
+  );
   // A temporary stays where a chain starts or ends in it.
   const arrows = fold(
     all,

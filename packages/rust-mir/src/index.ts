@@ -17,3 +17,5 @@ export { type Access, type AccessKind, writesResult } from "./places/accesses.js
 export { type Overlap, overlap } from "./places/overlap.js";
 export { initialisedBy, isPrefix, movePath, type Place, type Step } from "./places/place.js";
 export type { Places } from "./places/places.js";
+export { pointOfLine, variablesAt } from "./source/positions.js";
+export { PlaceError, readPlace } from "./source/read-place.js";

@@ -26,7 +26,10 @@ export class Names {
     this.outlives = new Outlives(body);
     const uses = new Map<string, number>();
     const variables = body.variables.map(({ name, place }) => ({ name, place: this.places.of(place) }));
-    for (const { name, place } of variables.sort((a, b) => a.place.local - b.place.local)) {
+    // An async function moves each captured argument into a local of the same name, which people mean.
+    const rank = ({ place }: { place: Place }): number =>
+      body.kind === "coroutine" && place.parent ? body.locals.length : place.local;
+    for (const { name, place } of variables.sort((a, b) => rank(a) - rank(b))) {
       if (this.variables.has(place)) continue;
       const count = (uses.get(name) ?? 0) + 1;
       uses.set(name, count);

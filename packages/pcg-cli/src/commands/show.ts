@@ -1,5 +1,5 @@
 import type { BranchChoice, Pcg, Phase } from "@pcg/pcg-core";
-import { endOf, instructionAt, type Point } from "@pcg/rust-mir";
+import { endOf, type Point, pointOfLine } from "@pcg/rust-mir";
 import { targetsOf } from "../batch/targets.js";
 import { EXIT, UsageError } from "../errors.js";
 import { findFunction } from "../functions.js";
@@ -52,11 +52,7 @@ function allPoints({ body, facts }: Pcg, cleanup: boolean): Point[] {
 function pointsAt(pcg: Pcg, at: string): Point[] {
   const { body } = pcg;
   if (/^\d+$/.test(at)) {
-    const file = body.locals[0].span?.file;
-    const first = allPoints(pcg, false).find((point) => {
-      const { span } = instructionAt(body, point);
-      return span?.line === +at && span.file === file;
-    });
+    const first = pointOfLine(body, +at);
     if (first === undefined) throw new UsageError(`${body.name} has no statement on line ${at}`);
     return [first];
   }

@@ -32,12 +32,10 @@ export function showJson(pcg: Pcg, selection: Selection): object {
   const graphJson = (whole: PcgState): object => {
     const state = onPath(whole, selection);
     return {
-      nodes: state
-        .nodes()
-        .map((node) => ({
-          id: id(node),
-          ...(node.kind === "place" && { capability: state.nodeCapability(node) }),
-        })),
+      nodes: state.nodes().map((node) => ({
+        id: id(node),
+        ...(node.kind === "place" && { capability: state.nodeCapability(node) }),
+      })),
       edges: state.edges().map(({ edge, condition }) => ({ ...edgeJson(edge), ...guard(state, condition) })),
     };
   };

@@ -122,12 +122,17 @@ class Checker {
       } else {
         const edge = annotation.edge as StoredEdge;
         note(changes, edge.source);
-        for (const target of edge.targets) note(changes, target);
+        if (edge.parts.length === 0) note(changes, edge.target);
+        const parts = edge.source.kind === "place" && !edge.source.label ? edge.parts : [];
+        for (const part of parts) {
+          if (part.ty.regions.length > 0 || state.links(state.nodes.place(part)).length > 0)
+            changes.places.add(part);
+        }
         if (annotation.kind !== "addEdge" && annotation.kind !== "unpack" && annotation.kind !== "deref")
           continue;
         const problem = checkSignature(edge);
         if (problem) this.report("edge signature", point, `${this.printer().edge(edge)} ${problem}`);
-        entered.push(edge.target);
+        for (const target of edge.targets) if (state.links(target).length > 0) entered.push(target);
       }
     }
     for (const node of new Set(entered)) {

@@ -41,9 +41,15 @@ export class CompilerAgreement {
   /** Compares every place of a local at which either side's answer can change. */
   check(state: State, point: Point, local: Local, paths: MovedPaths): Disagreement | undefined {
     const root = this.facts.places.local(local);
-    const inGraph = loansOf(state, root);
+    const inGraph = state.links(state.nodes.place(root)).length > 0 ? loansOf(state, root) : [];
     const inScope = this.loans.get(local)?.filter((loan) => loan.scope.has(point)) ?? [];
     const moved = paths.moved(local);
+    const { empty, expired, moved: parts } = state.initialisation(local);
+    // Nearly all locals are unborrowed, and on both sides wholly there or wholly gone.
+    if (inGraph.length + inScope.length + parts.length === 0) {
+      if (empty ? moved[0] === root : moved.length === 0 && expired === paths.expired(local))
+        return undefined;
+    }
     const places = new Set([root]);
     const add = (place: Place): void => {
       for (const around of place.path) places.add(around);
@@ -51,7 +57,7 @@ export class CompilerAgreement {
     for (const { edge } of inGraph) add(edge.loan.place);
     for (const loan of inScope) add(loan.place);
     moved.forEach(add);
-    state.initialisation(local).moved.forEach(add);
+    parts.forEach(add);
     for (const place of places) {
       const actual = permissions(state, place, inGraph);
       const expected = accepted(place, point, inScope, moved, paths.expired(local));

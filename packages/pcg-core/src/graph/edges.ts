@@ -177,3 +177,13 @@ export function isPointerTarget({ step }: Place): boolean {
 export function isDetachedTarget({ step }: Place): boolean {
   return step?.kind === "deref" && (step.pointer === "shared" || step.pointer === "raw");
 }
+
+const wideParts = new WeakMap<readonly Place[], ReadonlySet<Place>>();
+
+/** Whether a place is one of the parts of an unpack or deref. */
+export function gives({ parts }: StoredEdge, place: Place): boolean {
+  if (parts.length <= 16) return parts.includes(place);
+  const set = wideParts.get(parts) ?? new Set(parts);
+  wideParts.set(parts, set);
+  return set.has(place);
+}

@@ -1,6 +1,6 @@
 import type { Place, Region } from "@pcg/rust-mir";
 import { ALWAYS, and, type Condition, NEVER, or, without } from "./condition.js";
-import { isDetachedTarget } from "./edges.js";
+import { gives, isDetachedTarget } from "./edges.js";
 import { isFuture, isSuspended, type Node, type PlaceNode, type ProjectionNode } from "./nodes.js";
 import type { Link, State } from "./state.js";
 
@@ -17,7 +17,7 @@ export function linked(state: State, node: Node): Condition {
 /** The unpack or deref edges that give a place. */
 export function expansionsTo(state: State, { place, label }: PlaceNode): Link[] {
   if (!place.parent) return [];
-  return state.links(state.nodes.place(place.parent, label)).filter(({ edge }) => edge.parts.includes(place));
+  return state.links(state.nodes.place(place.parent, label)).filter(({ edge }) => gives(edge, place));
 }
 
 /** The paths on which a current place is in the graph. */
@@ -25,7 +25,7 @@ export function present(state: State, place: Place): Condition {
   if (!place.parent) return ALWAYS;
   let when = NEVER;
   for (const link of state.links(state.nodes.place(place.parent))) {
-    if (link.edge.parts.includes(place)) when = or(when, link.when);
+    if (gives(link.edge, place)) when = or(when, link.when);
   }
   return when;
 }

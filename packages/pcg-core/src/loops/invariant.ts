@@ -10,6 +10,7 @@ import type { Editor } from "../rules/editor.js";
 import { expire, isDead, revisit, tidy } from "../rules/expiry.js";
 import { passFutures, resumePointer, suspend } from "../rules/futures.js";
 import { giveUp } from "../rules/join.js";
+import { isOnLoan, labelTarget } from "../rules/pack.js";
 import { obtain } from "../rules/unpack.js";
 import { include, lendersOf } from "../rules/value.js";
 import { heldBy, type Root, rootsOf } from "./roots.js";
@@ -29,6 +30,7 @@ export function establishInvariant(editor: Editor, loop: Loop, usage: Usage): vo
   editor.reason = "loop";
   weakenMoved(editor, loop, usage);
   tidy(editor);
+  labelOldTargets(editor, usage);
   for (const loan of usage.carried) obtainLent(editor, loan);
   const supplies = suppliesOf(editor, usage);
   const plans: (() => void)[] = [];
@@ -74,6 +76,20 @@ function weakenMoved(editor: Editor, loop: Loop, usage: Usage): void {
     const { empty, expired } = editor.state.initialisation(local);
     if (paths.expired(local) && !empty && !expired) editor.weaken(editor.facts.places.local(local), true);
     if (editor.state.initialisation(local) !== before) revisit(editor, local);
+  }
+}
+
+/** What was borrowed through a reference that the loop may change is its target no longer. */
+function labelOldTargets(editor: Editor, usage: Usage): void {
+  const { state, nodes, facts } = editor;
+  for (const [local, regions] of usage.changed) {
+    for (const pointer of subtree(state, facts.places.local(local))) {
+      const deref = state
+        .links(nodes.place(pointer))
+        .find(({ edge }) => edge.via && regions.has(edge.via.region));
+      const target = deref?.edge.parts[0];
+      if (target && !isOnLoan(editor, target, editor.point)) labelTarget(editor, target);
+    }
   }
 }
 

@@ -3,10 +3,11 @@ import type { Loan, Local } from "@pcg/rust-mir";
 import { ALWAYS, and, type Condition, NEVER, or, without } from "../graph/condition.js";
 import type { StoredEdge } from "../graph/edges.js";
 import { hasMovedPart, isMoved } from "../graph/initialisation.js";
-import { isCurrent, isFuture, type Node, type PlaceNode, type ProjectionNode } from "../graph/nodes.js";
+import { isCurrent, isFuture, type PlaceNode, type ProjectionNode } from "../graph/nodes.js";
 import { subtree } from "../graph/queries.js";
 import type { Editor } from "./editor.js";
 import { isOwnFuture, resume } from "./futures.js";
+import { LeavesFirst } from "./leaves-first.js";
 import { pack } from "./pack.js";
 
 /** Brings the state up to date with what has ended on entry to the editor's point. */
@@ -35,19 +36,21 @@ export function revisit(editor: Editor, local: Local): void {
 }
 
 export function tidy(editor: Editor): void {
+  const { untidy } = editor;
+  if (untidy.length === 0) return;
+  const projections = new LeavesFirst();
   const places: PlaceNode[] = [];
-  // Projections first: a place resumes unchanged only once its dead borrowers are gone.
-  for (let node: Node | undefined = editor.untidy.pop(); node; node = editor.untidy.pop() ?? drain()) {
-    if (node.kind === "projection") tidyProjection(editor, node);
-    else if (node.kind === "place") places.push(node);
-  }
-  function drain(): Node | undefined {
-    for (let node = places.pop(); node; node = places.pop()) {
-      const { parent } = node.place;
-      if (tidyPlace(editor, node) && parent) places.push(editor.nodes.place(parent, node.label));
-      if (editor.untidy.length > 0) return editor.untidy.pop();
+  for (;;) {
+    for (let node = untidy.pop(); node; node = untidy.pop()) {
+      if (node.kind === "place") places.push(node);
+      else if (node.kind === "projection" && editor.state.links(node).length > 0) projections.push(node);
     }
-    return undefined;
+    // Projections first: a place resumes unchanged only once its dead borrowers are gone.
+    const node = projections.pop() ?? places.pop();
+    if (!node) return;
+    if (node.kind === "projection") tidyProjection(editor, node);
+    else if (tidyPlace(editor, node) && node.place.parent)
+      places.push(editor.nodes.place(node.place.parent, node.label));
   }
 }
 

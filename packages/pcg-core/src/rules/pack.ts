@@ -74,13 +74,13 @@ export function collapse(editor: Editor, place: Place, next: Point): void {
   if (place.ty.regions.length > 0) resume(editor, place, without(ALWAYS, linked(state, node)));
 }
 
-function isOnLoan(editor: Editor, place: Place, point: Point): boolean {
+export function isOnLoan(editor: Editor, place: Place, point: Point): boolean {
   return borrowsWithin(editor.state, place).some(
     ({ edge }) => edge.kind === "borrow" && edge.loan?.scope.has(point),
   );
 }
 
-function labelTarget(editor: Editor, target: Place): void {
+export function labelTarget(editor: Editor, target: Place): void {
   const { nodes } = editor;
   const places = subtree(editor.state, target);
   const label: Label = editor.newLabel(target.local);

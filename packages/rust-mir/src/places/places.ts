@@ -24,6 +24,7 @@ export class Places {
   private readonly children: (Map<string | number, Place> | undefined)[] = [];
   private readonly definitions = new Map<Place, Definition | undefined>();
   private readonly fieldLists = new Map<Place, readonly Place[]>();
+  private readonly pieceLists = new Map<Place, readonly Place[]>();
   private constraints: Map<Point, Constraint[]> | undefined;
   private literals: Map<string, readonly string[]> | undefined;
   /** What each point does to places, in order. */
@@ -103,8 +104,13 @@ export class Places {
     const isSequence = parent.ty.kind === "array" || parent.ty.kind === "slice";
     if (step.kind === "rest" && !isSequence) return this.fields(parent);
     if (step.kind !== "constantIndex" && step.kind !== "subslice" && step.kind !== "rest") return [part];
-    const pieces = [...this.mentioned(parent, "constantIndex"), ...this.mentioned(parent, "subslice")];
-    return [...pieces, this.rest(parent)];
+    const pieces = this.pieceLists.get(parent) ?? [
+      ...this.mentioned(parent, "constantIndex"),
+      ...this.mentioned(parent, "subslice"),
+      this.rest(parent),
+    ];
+    this.pieceLists.set(parent, pieces);
+    return pieces;
   }
 
   /** @internal A field's position, from a struct literal in this body. */

@@ -6,7 +6,7 @@ import type { Layouts } from "../model/layouts.js";
 import { parseBody } from "../parse/body.js";
 import { readEntry } from "./cache.js";
 import { DumpFiles } from "./dump-files.js";
-import { ToolchainError } from "./errors.js";
+import { DamagedCacheError, ToolchainError } from "./errors.js";
 import { type BodyEntry, type Unit, unitEntry } from "./unit.js";
 
 /** Plain data that names a dumped crate, to hand to a worker thread. Its form is private. */
@@ -47,11 +47,19 @@ export class Crate {
   }
 
   /** Parses one of `bodies`. Throws `DumpError` or `LimitError`, which cost that body alone. */
-  body({ id, name, bytes }: BodyEntry, limits?: Partial<Limits>): Body {
+  body({ id, name, bytes, checksum }: BodyEntry, limits?: Partial<Limits>): Body {
     if (bytes === undefined) throw new DumpError("rustc wrote no dump: the path is too long for a file name");
-    const dumpOf = (other: string): string => this.files.text(other);
-    const text = dumpOf(id);
-    if (Buffer.byteLength(text) !== bytes) throw new DumpError("the cached dump is damaged: dump it again");
+    const read = (body: string, expected: number | undefined): string => {
+      const text = this.files.verifiedText(body, expected);
+      if (text === undefined) throw new DamagedCacheError();
+      return text;
+    };
+    const dumpOf = (other: string): string => {
+      const entry = this.bodies.find((it) => it.id === other);
+      if (entry?.bytes === undefined) throw new DumpError(`rustc wrote no dump of ${other}`);
+      return read(other, entry.checksum);
+    };
+    const text = read(id, checksum);
     try {
       return parseBody(text, {
         id,

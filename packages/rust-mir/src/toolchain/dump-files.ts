@@ -1,6 +1,8 @@
 // The files that rustc writes for one crate.
-import { closeSync, existsSync, openSync, readdirSync, readFileSync, readSync, statSync } from "node:fs";
+import { closeSync, existsSync, openSync, readdirSync, readFileSync, readSync } from "node:fs";
 import { join } from "node:path";
+import { crc32 } from "node:zlib";
+import { readIfPresent } from "./cache.js";
 import type { Rustdoc } from "./rustdoc-json.js";
 
 const SUFFIX = ".nll.0.mir";
@@ -23,8 +25,15 @@ export class DumpFiles {
     return readFileSync(this.path(id, SUFFIX), "utf8");
   }
 
-  size(id: string): number {
-    return statSync(this.path(id, SUFFIX)).size;
+  fingerprint(id: string): { bytes: number; checksum: number } {
+    const content = readFileSync(this.path(id, SUFFIX));
+    return { bytes: content.length, checksum: crc32(content) };
+  }
+
+  /** The dump, unless it is no longer what rustc wrote. */
+  verifiedText(id: string, checksum: number | undefined): string | undefined {
+    const content = readIfPresent(this.path(id, SUFFIX));
+    return content && crc32(content) === checksum ? content.toString() : undefined;
   }
 
   /** The body's path in the dump's first line, unless that is damaged. */

@@ -2,10 +2,10 @@ import { statSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
 import { dumpPackage, dumpProject } from "./cargo.js";
 import { Crate } from "./crate.js";
-import { ToolchainError } from "./errors.js";
+import { BuildError, ToolchainError } from "./errors.js";
 import { dumpFile } from "./file.js";
 import type { DumpOptions } from "./options.js";
-import { fetchCrate } from "./registry.js";
+import { fetchCrate, useShippedLock } from "./registry.js";
 import { findRustc } from "./tools.js";
 import type { Unit } from "./unit.js";
 
@@ -37,7 +37,10 @@ export async function dump(target: string, options: DumpOptions = {}): Promise<C
   let units: Unit[];
   if (parsed.kind === "registry") {
     const folder = await fetchCrate(parsed.name, parsed.version, rustc, options);
-    units = await dumpPackage(target, folder, rustc, options);
+    units = await dumpPackage(target, folder, rustc, options).catch((error: unknown) => {
+      if (!(error instanceof BuildError && useShippedLock(folder))) throw error;
+      return dumpPackage(target, folder, rustc, options);
+    });
   } else if (parsed.kind === "project") units = await dumpProject(parsed.folder, rustc, options);
   else units = [await dumpFile(target, rustc, options)];
   return units.map((unit) => new Crate(unit, rustc.untested ? rustc.version : undefined));

@@ -1,3 +1,12 @@
+import { DumpError } from "../model/errors.js";
+
+/** A dump in the cache has changed or gone since rustc wrote it. Dumping with `cache: false` mends it. */
+export class DamagedCacheError extends DumpError {
+  constructor() {
+    super("the cached dump is damaged: dump it again with --no-cache");
+  }
+}
+
 /** The tools or the target cannot be used at all. */
 export class ToolchainError extends Error {
   override readonly name = "ToolchainError";

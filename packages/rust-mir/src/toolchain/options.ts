@@ -23,4 +23,4 @@ export interface DumpOptions {
 }
 
 /** Part of every cache key: raise it when what a unit stores changes. */
-export const UNIT_FORMAT = 1;
+export const UNIT_FORMAT = 2;

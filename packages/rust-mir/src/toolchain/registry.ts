@@ -19,6 +19,16 @@ import { type Rustc, toolBeside } from "./tools.js";
 
 type Cargo = (cwd: string, ...args: string[]) => Promise<Finished>;
 
+const SHIPPED_LOCK = "Cargo.lock.shipped";
+
+/** Goes back to the dependencies that a crate was published with, if it names any and has not yet. */
+export function useShippedLock(folder: string): boolean {
+  const shipped = join(folder, SHIPPED_LOCK);
+  if (!existsSync(shipped)) return false;
+  renameSync(shipped, join(folder, "Cargo.lock"));
+  return true;
+}
+
 export async function fetchCrate(
   name: string,
   version: string,
@@ -49,6 +59,8 @@ export async function fetchCrate(
     const copy = join(draft, "copy");
     cpSync(source, copy, { recursive: true });
     standAlone(join(copy, "Cargo.toml"), options.tests === true);
+    for (const file of ["rust-toolchain", "rust-toolchain.toml"]) rmSync(join(copy, file), { force: true });
+    if (existsSync(join(copy, "Cargo.lock"))) cpSync(join(copy, "Cargo.lock"), join(copy, SHIPPED_LOCK));
     // The newest dependencies are shared between crates. The crate's own lock file can hold yanked ones.
     const resolved = await cargo(copy, "generate-lockfile");
     if (!resolved.ok && !existsSync(join(copy, "Cargo.lock"))) throw new BuildError(target, resolved.stderr);

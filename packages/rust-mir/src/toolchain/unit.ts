@@ -17,6 +17,8 @@ export interface BodyEntry {
   readonly name: string;
   /** The size of its dump; absent where rustc wrote none. */
   readonly bytes: number | undefined;
+  /** @internal Finds damage that leaves a dump readable. */
+  readonly checksum?: number;
 }
 
 export interface Unit {
@@ -133,7 +135,7 @@ function describe(folder: string, invocation: Invocation, documented: Rustdoc | 
   const ids = files.ids();
   const paths = ids.map((id) => ({ id, path: files.header(id) ?? id }));
   const names = nameBodies(paths, doc, (id) => files.text(id));
-  const bodies: BodyEntry[] = ids.map((id, i) => ({ id, name: names[i], bytes: files.size(id) }));
+  const bodies: BodyEntry[] = ids.map((id, i) => ({ id, name: names[i], ...files.fingerprint(id) }));
   for (const id of files.overlong(ids, doc))
     bodies.push({ id, name: id.replaceAll("-", "::"), bytes: undefined });
   const sources: Record<string, string> = {};

@@ -1,0 +1,79 @@
+#![allow(unused)]
+fn mark() {}
+fn eat<T>(_: T) {}
+
+pub fn behind_a_shared_reference_only_reading_is_left(pair: &(u8, u8)) {
+    let first = &pair.0;
+    mark(); //? pair=E *pair=R pair.1=R
+    //+ deref: {pair, pair↓} -> *pair
+    //+ shared borrow: (*pair).0 -> first↓
+    eat((first, pair));
+}
+
+pub fn a_copy_shares_the_borrow(mut x: u8) {
+    let a = &x;
+    let b = a;
+    mark(); //? x=R
+    //+ flow: a↓ -> b↓
+    eat((a, b));
+    mark(); //? x=E
+}
+
+pub fn overwriting_a_reference_labels_its_target(mut x: u8, mut y: u8) {
+    let mut r = &mut x;
+    let old = &mut *r;
+    r = &mut y;
+    mark(); //? x=N y=N r=E *r=E
+    //+ mutable borrow: *r at l -> old↓
+    //+ deref: {r at l, r↓ at l} -> *r at l
+    //> x => old↓
+    //~ y => old↓
+    *old = 1;
+    *r = 2;
+}
+
+pub fn a_reborrowed_reference_can_be_overwritten(r: &mut u8) {
+    let again = &mut *r;
+    mark(); //? r=W *r=N
+    *again = 1;
+}
+
+pub fn a_two_phase_borrow_leaves_reading(mut v: Vec<usize>) {
+    v.push({
+        mark(); //? v=R
+        //+ reserved borrow: v -> _↓
+        v.len()
+    });
+    mark(); //? v=E
+}
+
+pub fn a_store_through_a_moved_reference_reaches_its_lender<'a>(x: &'a u8, mut v: Vec<&'a u8>) {
+    let holder = (&mut v, 0);
+    let (moved, _) = holder;
+    moved.push(x);
+    mark(); //? v=E
+    //> remote(x) => v↓'a
+    eat(v);
+}
+
+pub fn a_store_through_a_killed_reborrow_reaches_its_lender<'a>(x: &'a u8) {
+    let (mut v, mut w) = (Vec::new(), Vec::new());
+    let mut r = &mut v;
+    let old = &mut *r;
+    r = &mut w;
+    old.push(x);
+    mark();
+    //> remote(x) => v↓
+    //~ remote(x) => w↓
+    eat((v, w));
+}
+
+pub fn an_unchanged_place_gets_its_projection_back(x: &u8) {
+    let mut pair = (x, 0);
+    let r = &mut pair;
+    r.1 = 1;
+    mark(); //? pair=E
+    //+ flow: _↓ at l -> pair↓
+    //- flow: pair↓ at l -> pair↓
+    eat(pair);
+}

@@ -1,0 +1,47 @@
+#![allow(unused)]
+fn mark() {}
+fn eat<T>(_: T) {}
+
+pub fn a_closure_is_a_struct_of_captures(mut a: u8, b: u8, s: String) {
+    let run = || {
+        let r = &mut a;
+        mark(); //? a=N b=R s=E
+        //+ mutable borrow: a -> r↓
+        *r = b;
+        eat(s);
+    };
+    mark(); //? a=N b=R s=W
+    //> a => run↓
+    //> b => run↓
+    run();
+    mark(); //? a=E b=E
+}
+
+async fn pause() {}
+
+pub async fn a_loan_lives_across_a_yield(mut x: u8) {
+    let r = &mut x;
+    pause().await;
+    mark(); //? x=N
+    //+ mutable borrow: x -> r↓
+    *r = 1;
+    mark(); //? x=E
+}
+
+pub fn a_coroutine_holds_its_captures(mut x: u8) {
+    let future = async { x += 1 };
+    mark(); //? x=N
+    //> x => future↓
+    eat(future);
+    mark(); //? x=E
+}
+
+pub async fn an_async_closure_lends_to_its_future(mut x: u8) {
+    let mut bump = async || x += 1;
+    let future = bump();
+    mark(); //? x=N bump=N
+    //> bump => future↓
+    //> x => future↓
+    future.await;
+    mark(); //? x=E
+}

@@ -1,0 +1,3 @@
+export { damageDumps } from "./damaged-dumps.js";
+export { checkGenerated } from "./programs/check-generated.js";
+export { generateProgram } from "./programs/generate.js";

@@ -1,0 +1,11 @@
+import { mkdtempSync, realpathSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+
+/** Every run gets a scratch folder and a cache of its own, so that none sees another's results. */
+export default function setup() {
+  const scratch = realpathSync(mkdtempSync(join(tmpdir(), "pcg-tests-")));
+  process.env.PCG_TEST_SCRATCH = scratch;
+  process.env.PCG_CACHE = join(scratch, "cache");
+  return () => rmSync(scratch, { recursive: true, force: true });
+}

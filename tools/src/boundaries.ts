@@ -1,0 +1,51 @@
+// Imports run along the architecture's arrows, through public entry points, and the pure parts do no I/O.
+import { readFileSync } from "node:fs";
+import { dirname, join, relative, resolve, sep } from "node:path";
+import { Project, type SourceFile } from "ts-morph";
+
+const CORE = ["rust-mir", "pcg-core"];
+const CONSUMERS = ["flowistry-alias", "prusti-annotations", "mutation-tester", "pcg-viewer"];
+
+const MAY_IMPORT: Readonly<Record<string, readonly string[]>> = {
+  "rust-mir": [],
+  "pcg-core": ["rust-mir"],
+  ...Object.fromEntries(CONSUMERS.map((name) => [name, CORE])),
+  "pcg-cli": [...CORE, ...CONSUMERS],
+};
+
+interface Manifest {
+  readonly exports?: Readonly<Record<string, unknown>>;
+  readonly dependencies?: Readonly<Record<string, string>>;
+}
+
+export function boundaryViolations(root: string): string[] {
+  const project = new Project({ skipFileDependencyResolution: true });
+  return project.addSourceFilesAtPaths(join(root, "packages/*/src/**/*.ts")).flatMap((file: SourceFile) =>
+    file.getImportStringLiterals().flatMap((literal) => {
+      const specifier = literal.getLiteralText();
+      const problem = problemWith(root, file.getFilePath(), specifier);
+      return problem ? [`${relative(root, file.getFilePath())}: "${specifier}" ${problem}`] : [];
+    }),
+  );
+}
+
+function problemWith(root: string, file: string, specifier: string): string | undefined {
+  const partsOf = (path: string): string[] => relative(join(root, "packages"), path).split(sep);
+  const manifestOf = (name: string): Manifest =>
+    JSON.parse(readFileSync(join(root, "packages", name, "package.json"), "utf8")) as Manifest;
+  const [own, , folder] = partsOf(file);
+  const isPure = own === "pcg-core" || (own === "rust-mir" && folder !== "toolchain");
+  if (specifier.startsWith(".")) {
+    const [other, , otherFolder] = partsOf(resolve(dirname(file), specifier));
+    if (other !== own) return "reaches into another package";
+    return isPure && otherFolder === "toolchain" ? "does I/O" : undefined;
+  }
+  if (specifier.startsWith("node:")) return isPure ? "does I/O" : undefined;
+  const [, name, subpath] = /^((?:@[^/]+\/)?[^/]+)(.*)$/.exec(specifier) as string[];
+  if (!manifestOf(own).dependencies?.[name]) return "is not among the package's dependencies";
+  if (!name.startsWith("@pcg/")) return undefined;
+  const other = name.slice("@pcg/".length);
+  if (!MAY_IMPORT[own]?.includes(other)) return "runs against the architecture";
+  if (!manifestOf(other).exports?.[`.${subpath}`]) return "is not a public entry point";
+  return isPure && subpath ? "does I/O" : undefined;
+}
