@@ -45,3 +45,11 @@ pub async fn an_async_closure_lends_to_its_future(mut x: u8) {
     future.await;
     mark(); //? x=E
 }
+
+pub struct Parts { first: String, second: String, third: String }
+
+pub fn a_closure_takes_several_fields_of_a_mutable_binding(mut parts: Parts) {
+    let run = || eat((parts.first, parts.second));
+    mark(); //? parts.first=W parts.second=W parts.third=E
+    run();
+}

@@ -71,3 +71,16 @@ pub fn statics_and_promoteds_are_roots() {
     //> static(&LIMIT) => limit↓
     eat((limit, text));
 }
+
+pub fn an_opaque_result_hides_a_static_borrow(r: &'static mut u8) -> impl Sized + use<> {
+    mark(); //? *r=E
+    &mut *r
+}
+
+pub trait Reader { type Offset; }
+pub struct Entry<R: Reader, Offset = <R as Reader>::Offset> { reader: R, offset: Offset }
+
+pub fn a_default_argument_is_named_like_its_own_associated_type<R: Reader>(entry: Entry<R>) {
+    let reader = entry.reader;
+    mark(); //? entry.offset=E
+}

@@ -31,5 +31,6 @@ export function checkSignature(edge: StoredEdge): string | undefined {
 
 function hasItsRegion(node: Node | undefined): boolean {
   if (node?.kind !== "projection" || node.base.kind !== "place") return true;
-  return node.base.place.ty.regions.includes(node.region);
+  const { ty } = node.base.place;
+  return ty.kind === "opaque" || ty.regions.includes(node.region);
 }

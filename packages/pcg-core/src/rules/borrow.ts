@@ -33,8 +33,9 @@ export function storeBorrow(editor: Editor, rvalue: Borrow, target: Place, loan:
   const { ty } = target;
   // Overwriting the target may have packed a place that lies within it.
   if (lent.kind === "place" && !lent.label) obtain(editor, lent.place, "read");
-  const regions = ty.kind === "ref" && ty.region !== undefined ? [ty.region] : ty.regions;
-  if (regions.length === 0) throw new Error(`a borrow is stored in a ${ty.text}, which has no lifetime`);
+  let regions = ty.kind === "ref" && ty.region !== undefined ? [ty.region] : ty.regions;
+  // An `impl Trait` result can hide a `'static` reference.
+  if (regions.length === 0 && loan) regions = [loan.region];
   for (const region of regions) {
     store(editor, target, region, ALWAYS, (to) => edges.borrow(lent, to, modeOf(rvalue, loan), loan));
   }

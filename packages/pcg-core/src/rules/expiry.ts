@@ -38,19 +38,17 @@ export function revisit(editor: Editor, local: Local): void {
 export function tidy(editor: Editor): void {
   const { untidy } = editor;
   if (untidy.length === 0) return;
-  const projections = new LeavesFirst();
-  const places: PlaceNode[] = [];
+  const queue = new LeavesFirst();
   for (;;) {
     for (let node = untidy.pop(); node; node = untidy.pop()) {
-      if (node.kind === "place") places.push(node);
-      else if (node.kind === "projection" && editor.state.links(node).length > 0) projections.push(node);
+      if (node.kind === "place" || (node.kind === "projection" && editor.state.links(node).length > 0))
+        queue.push(node);
     }
-    // Projections first: a place resumes unchanged only once its dead borrowers are gone.
-    const node = projections.pop() ?? places.pop();
+    const node = queue.pop();
     if (!node) return;
     if (node.kind === "projection") tidyProjection(editor, node);
     else if (tidyPlace(editor, node) && node.place.parent)
-      places.push(editor.nodes.place(node.place.parent, node.label));
+      queue.push(editor.nodes.place(node.place.parent, node.label));
   }
 }
 

@@ -29,6 +29,7 @@ export function parseHeader(scanner: Scanner): string {
 /** Parses one `-Zdump-mir=nll` file. Throws `DumpError` on any text that it does not understand. */
 export function parseBody(text: string, options: ParseOptions = {}): Body {
   const limits = { ...DEFAULT_LIMITS, ...options.limits };
+  if (text.includes("\0")) throw new DumpError("the dump is damaged: it has zero bytes");
   const scanner = new Scanner(text, limits.typeDepth);
   const spans = new SpanReader(scanner);
   const path = parseHeader(scanner);

@@ -97,9 +97,10 @@ function byValue(body: Body, site: ClosureSite, capture: Variable): Operand | un
   const last = capture.place.projections.at(-1);
   if (last?.kind !== "field") return undefined;
   const places = placesOf(body);
-  const span = JSON.stringify(capture.span);
+  // The start differs where the binding has `mut`.
+  const end = ({ span }: Variable): string => `${span?.file}:${span?.endLine}:${span?.endColumn}`;
   for (const variable of body.variables) {
-    if (JSON.stringify(variable.span) !== span) continue;
+    if (end(variable) !== end(capture)) continue;
     if (!`${capture.name}__`.startsWith(`${variable.name}__`)) continue;
     const root = places.of(variable.place);
     const place = descend(body, root, capture.name.slice(variable.name.length), last.ty);

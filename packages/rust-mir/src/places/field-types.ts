@@ -67,13 +67,20 @@ export function definitionOf(ty: Ty, variant: string | undefined, layouts: Layou
   };
 }
 
-function instantiate(template: string, layout: Layout, args: readonly GenericArg[]): string {
+function instantiate(
+  template: string,
+  layout: Layout,
+  args: readonly GenericArg[],
+  known = Infinity,
+): string {
   return template.replace(/\$(\d+)/g, (_, position: string) => {
     const arg = args[+position];
     if (arg?.kind === "type") return arg.ty.text;
     if (arg && arg.kind !== "binding") return arg.text;
     // rustc omits trailing arguments that equal their defaults.
     const parameter = layout.parameters[+position];
-    return parameter.default ? instantiate(parameter.default, layout, args) : parameter.name;
+    // A default can depend only on the parameters before it.
+    if (!parameter.default || +position >= known) return parameter.name;
+    return instantiate(parameter.default, layout, args, +position);
   });
 }

@@ -1,0 +1,56 @@
+import { spawnSync } from "node:child_process";
+import { fileURLToPath } from "node:url";
+
+const BIN = fileURLToPath(new URL("../../../packages/pcg-cli/bin/pcg.js", import.meta.url));
+const REPORT_MEMORY = `data:text/javascript,import { isMainThread } from "node:worker_threads";
+if (isMainThread) process.on("exit", () => console.error("maxRSS", process.resourceUsage().maxRSS));`;
+
+export interface Timed {
+  readonly seconds: number;
+  readonly stdout: string;
+  readonly stderr: string;
+}
+
+export function timed(
+  program: string,
+  args: readonly string[],
+  cwd?: string,
+  env?: Record<string, string>,
+): Timed {
+  const start = performance.now();
+  const { status, stdout, stderr } = spawnSync(program, args, {
+    cwd,
+    env: { ...process.env, ...env },
+    encoding: "utf8",
+    maxBuffer: 1 << 28,
+  });
+  if (status !== 0)
+    throw new Error(
+      `${program} ${args.at(-1)} ended with ${status}:\n${stdout.slice(-2000)}${stderr.slice(-2000)}`,
+    );
+  return { seconds: (performance.now() - start) / 1000, stdout, stderr };
+}
+
+/** One run of the command, with the peak memory of its process and workers. */
+export function timedPcg(args: readonly string[]): Timed & { readonly megabytes: number } {
+  const run = timed(process.execPath, ["--import", REPORT_MEMORY, BIN, ...args]);
+  return { ...run, megabytes: Math.round(Number(/maxRSS (\d+)/.exec(run.stderr)?.[1]) / 1024) };
+}
+
+export function median(values: readonly number[]): number {
+  const sorted = [...values].sort((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
+/** Prints a Markdown table row by row, since rows can take minutes. */
+export function row(...cells: readonly (string | number)[]): void {
+  console.log(
+    `| ${cells.map((it) => (typeof it === "number" && !Number.isInteger(it) ? it.toFixed(2) : it)).join(" | ")} |`,
+  );
+}
+
+export function header(...cells: readonly string[]): void {
+  console.log();
+  row(...cells);
+  row(...cells.map(() => "---"));
+}
