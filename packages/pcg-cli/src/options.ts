@@ -96,7 +96,7 @@ export function dumpOptions(flags: Flags, { rustcArgs, signal }: Invocation): Du
   const { features, allFeatures, lib, tests, offline, edition, borrowChecker, jobs, cache } = flags;
   const selectors = { packages: flags.package, bins: flags.bin, noDefaultFeatures: !flags.defaultFeatures };
   const build = { features, allFeatures, lib, tests, offline, edition, borrowChecker };
-  return { ...selectors, ...build, jobs, cache, rustcArgs, signal };
+  return { ...selectors, ...build, jobs, cache, rustcArgs, signal, keepRejected: true };
 }
 
 export function limitsOf(flags: Flags): Limits {

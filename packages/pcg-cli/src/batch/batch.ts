@@ -33,6 +33,8 @@ export interface Work {
 export interface Batch<R> {
   /** All that results depend on besides the shared flags. Absent if they must not be cached. */
   readonly cacheKey: unknown;
+  /** Starts on bodies that rustc has dumped while it is still running. */
+  readonly early?: (bodies: readonly Found[], pool: Pool, signal: AbortSignal) => void;
   readonly work: (work: Work) => Promise<R>;
   /** Whether a result would be the same on another run: one with a time-out would not. */
   readonly isFinal: (result: R) => boolean;
@@ -76,7 +78,19 @@ export async function runBatch<R>(
       let result = isFixed ? recall(fixedKey) : undefined;
       if (result !== undefined) return { target, kind: "done", result };
       progress.building(target);
-      crates = await dump(target, dumpOptions(flags, { ...invocation, signal }));
+      // With several targets the cores are busy anyway.
+      const early = several || flags.function !== undefined || flags.jobs < 2 ? undefined : batch.early;
+      crates = await dump(target, {
+        ...dumpOptions(flags, { ...invocation, signal }),
+        onEarlyBodies:
+          early &&
+          ((crate, entries) =>
+            early(
+              entries.map((entry) => ({ crate, entry })),
+              pool,
+              signal,
+            )),
+      });
       built();
       for (const warning of crates.flatMap((it) => it.warnings)) progress.warn(warning);
       const key = isFixed ? fixedKey : crates.map((it) => it.handle);

@@ -13,15 +13,20 @@ export interface Jobs {
 
 export type JobName = keyof Jobs;
 
+/** Bodies go to the workers in chunks of about this many bytes of dump. */
+export const CHUNK_BYTES: Readonly<Record<JobName, number>> = { analyze: 1 << 20 };
+
+export type SettingsOf<N extends JobName> = Settings & Jobs[N]["settings"];
+
 export interface Task {
   readonly job: JobName;
-  readonly settings: Settings & Jobs[JobName]["settings"];
+  readonly settings: SettingsOf<JobName>;
   readonly handle: CrateHandle;
   readonly entries: readonly BodyEntry[];
 }
 
 export type FailureKind =
-  "unreadable dump" | "over a limit" | "out of time" | "check failed" | "rejected" | "crash";
+  "unreadable dump" | "over a limit" | "out of time" | "check failed" | "rejected by the compiler" | "crash";
 
 export interface Failure {
   readonly failure: FailureKind;
@@ -33,6 +38,6 @@ export type BodyResult<R> =
   | {
       readonly failure?: undefined;
       readonly statements: number;
-      readonly seconds: number;
+
       readonly result: R;
     };

@@ -1,80 +1,130 @@
+import { setFlagsFromString } from "node:v8";
 import type { Piscina } from "piscina";
 import { messageOf } from "../errors.js";
 import type { Found } from "../functions.js";
 import type { Progress } from "../output/progress.js";
-import type { BodyResult, JobName, Jobs, Settings, Task } from "./jobs.js";
+import { type BodyResult, CHUNK_BYTES, type JobName, type Jobs, type SettingsOf, type Task } from "./jobs.js";
 
-/** Bodies go to the workers in chunks of about this many bytes of dump. */
-const CHUNK_BYTES = 1 << 20;
+type Result = BodyResult<unknown>;
 
 /** Worker threads, started on first use. */
 export class Pool {
   private workers: Promise<Piscina> | undefined;
+  private readonly early = new Map<string, Promise<Result | undefined>>();
+  private waiting: Found[][] = [];
+  private lanes = 0;
 
   constructor(
     private readonly threads: number,
     private readonly progress: Progress,
   ) {}
 
+  /** Works ahead on bodies of a crate that is still compiling, leaving one core to the compiler. */
+  startEarly<N extends JobName>(
+    bodies: readonly Found[],
+    job: N,
+    settings: SettingsOf<N>,
+    signal: AbortSignal,
+  ): void {
+    this.waiting.push(...chunksOf(bodies, CHUNK_BYTES[job]));
+    const lane = async (): Promise<void> => {
+      this.lanes++;
+      for (let chunk = this.waiting.shift(); chunk; chunk = this.waiting.shift()) {
+        // Whatever fails here is tried again by `map`, which reports it.
+        const done = this.run(chunk, job, settings, signal).catch((): Result[] => []);
+        chunk.forEach(
+          (body, i) =>
+            void this.early.set(
+              keyOf(body),
+              done.then((all) => all[i]),
+            ),
+        );
+        await done;
+      }
+      this.lanes--;
+    };
+    while (this.lanes < this.threads - 1 && this.waiting.length > 0) void lane();
+  }
+
   /** Runs a job on each body. A body that kills its worker fails alone. */
   async map<N extends JobName>(
     bodies: readonly Found[],
     job: N,
-    settings: Settings & Jobs[N]["settings"],
+    settings: SettingsOf<N>,
     signal: AbortSignal,
   ): Promise<BodyResult<Jobs[N]["result"]>[]> {
-    type Result = BodyResult<Jobs[N]["result"]>;
     const results = new Map<Found, Result>();
-    const run = async (chunk: readonly Found[]): Promise<void> => {
-      const task: Task = {
-        job,
-        settings,
-        handle: chunk[0].crate.handle,
-        entries: chunk.map((it) => it.entry),
-      };
-      const workers = await this.start();
+    const complete = async (chunk: readonly Found[]): Promise<void> => {
       try {
-        // A signal of its own keeps the listeners of the shared one few.
-        const done: Result[] = await workers.run(task, { signal: AbortSignal.any([signal]) });
+        const done = await this.run(chunk, job, settings, signal);
         chunk.forEach((body, i) => void results.set(body, done[i]));
       } catch (error) {
         signal.throwIfAborted();
-        if (chunk.length > 1) return void (await Promise.all(chunk.map((body) => run([body]))));
+        if (chunk.length > 1) return void (await Promise.all(chunk.map((body) => complete([body]))));
         results.set(chunk[0], { failure: "crash", reason: messageOf(error) });
       }
       this.progress.advance(chunk.length);
     };
+    const adopt = async (body: Found): Promise<void> => {
+      const result = await this.early.get(keyOf(body));
+      if (!result || result.failure || body.entry.rejections) return complete([body]);
+      results.set(body, result);
+      this.progress.advance(1);
+    };
+    this.waiting = [];
     this.progress.expect(bodies.length);
-    await Promise.all(chunksOf(bodies).map(run));
-    return bodies.map((body) => results.get(body) as Result);
+    const isStarted = (body: Found): boolean => this.early.size > 0 && this.early.has(keyOf(body));
+    const rest = bodies.filter((it) => !isStarted(it));
+    await Promise.all([
+      ...bodies.filter(isStarted).map(adopt),
+      ...chunksOf(rest, CHUNK_BYTES[job]).map(complete),
+    ]);
+    return bodies.map((body) => results.get(body) as BodyResult<Jobs[N]["result"]>);
   }
 
   async close(): Promise<void> {
+    this.waiting = [];
     await (await this.workers)?.destroy();
   }
 
+  private async run(
+    chunk: readonly Found[],
+    job: JobName,
+    settings: Task["settings"],
+    signal: AbortSignal,
+  ): Promise<Result[]> {
+    const task: Task = { job, settings, handle: chunk[0].crate.handle, entries: chunk.map((it) => it.entry) };
+    // A signal of its own keeps the listeners of the shared one few.
+    return (await this.start()).run(task, { signal: AbortSignal.any([signal]) });
+  }
+
   private start(): Promise<Piscina> {
-    this.workers ??= import("piscina").then(
-      ({ Piscina }) =>
-        new Piscina({
-          filename: new URL("worker.js", import.meta.url).href,
-          minThreads: 1,
-          maxThreads: this.threads,
-          idleTimeout: 60_000,
-          resourceLimits: { maxOldGenerationSizeMb: 1536, maxYoungGenerationSizeMb: 96, stackSizeMb: 64 },
-        }),
-    );
+    this.workers ??= import("piscina").then(({ Piscina }) => {
+      // On a crate of usual size, V8 spends more on inlining than it gets back.
+      setFlagsFromString("--no-turbo-inlining");
+      return new Piscina({
+        filename: new URL("worker.js", import.meta.url).href,
+        minThreads: 1,
+        maxThreads: this.threads,
+        idleTimeout: 60_000,
+        resourceLimits: { maxOldGenerationSizeMb: 1536, maxYoungGenerationSizeMb: 96, stackSizeMb: 64 },
+      });
+    });
     return this.workers;
   }
 }
 
+function keyOf({ crate, entry }: Found): string {
+  return `${crate.handle} ${entry.id} ${entry.checksum}`;
+}
+
 /** The largest first, so that no worker is left with a long body at the end. */
-function chunksOf(bodies: readonly Found[]): Found[][] {
+function chunksOf(bodies: readonly Found[], limit: number): Found[][] {
   const chunks: { bodies: Found[]; bytes: number }[] = [];
   for (const body of bodies) {
     const last = chunks.at(-1);
     const bytes = body.entry.bytes ?? 0;
-    if (last && last.bodies[0].crate === body.crate && last.bytes + bytes <= CHUNK_BYTES) {
+    if (last && last.bodies[0].crate === body.crate && last.bytes + bytes <= limit) {
       last.bodies.push(body);
       last.bytes += bytes;
     } else chunks.push({ bodies: [body], bytes });

@@ -30,12 +30,19 @@ export default async function work(task: Task): Promise<BodyResult<unknown>[]> {
 
 async function runOne(crate: Crate, entry: BodyEntry, { job, settings }: Task): Promise<BodyResult<unknown>> {
   const { borrowChecker, limits } = settings;
-  const start = performance.now();
+  const [rejection] = entry.rejections ?? [];
+  if (rejection) {
+    const { code, message, span } = rejection;
+    return {
+      failure: "rejected by the compiler",
+      reason: `${code ? `${code}: ` : ""}${message} (${span.file}:${span.line})`,
+    };
+  }
   try {
     const body = crate.body(entry, limits);
     const pcg = analyse(body, { borrowChecker, seconds: limits.seconds });
     const result = await (RUNNERS[job] as Runner<JobName>)(pcg, settings);
-    return { statements: body.pointCount, seconds: (performance.now() - start) / 1000, result };
+    return { statements: body.pointCount, result };
   } catch (error) {
     return { failure: kindOf(error), reason: messageOf(error) };
   }

@@ -1,5 +1,5 @@
 import { runBatch, type Work } from "../batch/batch.js";
-import type { FailureKind } from "../batch/jobs.js";
+import type { FailureKind, SettingsOf } from "../batch/jobs.js";
 import { conclude, lost, results } from "../batch/report.js";
 import { type Flags, type Invocation, limitsOf } from "../options.js";
 import { percent, table } from "../output/table.js";
@@ -27,9 +27,11 @@ export async function analyze(
   invocation: Invocation,
 ): Promise<number> {
   const check = flags.check === true;
+  const settings = { borrowChecker: flags.borrowChecker, limits: limitsOf(flags), check };
   const outcomes = await runBatch(targets, flags, invocation, {
     cacheKey: ["analyze", check],
-    work: (work) => summarise(work, flags, check),
+    early: (bodies, pool, signal) => pool.startEarly(bodies, "analyze", settings, signal),
+    work: (work) => summarise(work, settings),
     isFinal: ({ failures }) => failures.every(({ status }) => status !== "out of time" && status !== "crash"),
   });
   const sum = (key: "bodies" | "statements"): number => results(outcomes).reduce((n, it) => n + it[key], 0);
@@ -65,8 +67,7 @@ export async function analyze(
   return conclude(outcomes, { lines }, failures.length > 0);
 }
 
-async function summarise({ bodies, pool, signal }: Work, flags: Flags, check: boolean): Promise<Summary> {
-  const settings = { borrowChecker: flags.borrowChecker, limits: limitsOf(flags), check };
+async function summarise({ bodies, pool, signal }: Work, settings: SettingsOf<"analyze">): Promise<Summary> {
   const done = await pool.map(bodies, "analyze", settings, signal);
   return {
     bodies: bodies.length,

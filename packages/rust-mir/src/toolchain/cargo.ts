@@ -1,11 +1,13 @@
-import { existsSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { basename, delimiter, dirname, join, resolve } from "node:path";
 import { cacheFolder, digest, readIfPresent, writeAtomically } from "./cache.js";
+import { watchingBodies } from "./early-bodies.js";
 import { BuildError, ToolchainError } from "./errors.js";
 import { type DumpOptions, UNIT_FORMAT } from "./options.js";
+import { borrowErrors, type Diagnostic } from "./rejections.js";
 import { run } from "./run.js";
 import { type Rustc, toolBeside } from "./tools.js";
-import { readUnit, type Unit } from "./unit.js";
+import { isRejected, readUnit, type Unit } from "./unit.js";
 import type { WrapperSettings } from "./wrapper.js";
 
 interface Message {
@@ -13,7 +15,7 @@ interface Message {
   readonly filenames?: readonly string[];
   readonly target?: { readonly kind: readonly string[] };
   readonly profile?: { readonly test: boolean };
-  readonly message?: { readonly level: string; readonly rendered: string };
+  readonly message?: Diagnostic;
 }
 
 /** Dumps a package or workspace of the user's, and leaves its lock file as it was. */
@@ -57,6 +59,7 @@ export async function dumpPackage(
   const settings: WrapperSettings = { dumps, borrowChecker, rustcArgs };
   const args = ["check", "--message-format=json", "--color=never", ...selectors];
   args.push("--target-dir", join(cacheFolder(), "target", digest(rustc.version)));
+  if (options.keepRejected) args.push("--keep-going");
   if (options.offline) args.push("--offline");
   if (options.jobs) args.push(`--jobs=${options.jobs}`);
   const env = {
@@ -66,20 +69,29 @@ export async function dumpPackage(
     CARGO_INCREMENTAL: "0",
     PATH: `${process.env.PATH}${delimiter}${dirname(process.execPath)}`,
   };
-  const { ok, stdout, stderr } = await run(toolBeside(rustc.program, "cargo"), args, {
-    cwd: folder,
-    env,
-    signal,
-  });
+  mkdirSync(dumps, { recursive: true });
+  const checking = run(toolBeside(rustc.program, "cargo"), args, { cwd: folder, env, signal });
+  const { ok, stdout, stderr } = await watchingBodies({ dumps }, options.onEarlyBodies, checking);
   const lines = stdout.split("\n").filter((line) => line.startsWith('{"reason":'));
   const messages = lines.map((line) => JSON.parse(line) as Message);
-  if (!ok) {
-    const errors = messages.flatMap(({ message }) =>
-      message?.level.startsWith("error") ? [message.rendered] : [],
-    );
-    throw new BuildError(target, errors.join("") + stderr.slice(Math.max(0, stderr.search(/^error/m))));
-  }
   const units = messages.filter((it) => isSelected(it, options)).flatMap((it) => unitOf(it, dumps) ?? []);
+  if (!ok) {
+    const diagnostics = messages.flatMap(({ message }) => message ?? []);
+    const stored = readdirSync(dumps).flatMap((stem) => readUnit(join(dumps, stem)) ?? []);
+    const rejected = options.keepRejected && borrowErrors(diagnostics) ? stored.filter(isRejected) : [];
+    if (rejected.length === 0) {
+      const errors = diagnostics.flatMap(({ level, rendered }) =>
+        level.startsWith("error") ? [rendered] : [],
+      );
+      throw new BuildError(target, errors.join("") + stderr.slice(Math.max(0, stderr.search(/^error/m))));
+    }
+    for (const unit of rejected) {
+      units.push({
+        ...unit,
+        warnings: [...unit.warnings, `${unit.crate} has borrow errors: crates that need it are left out`],
+      });
+    }
+  }
   if (units.length === 0) throw new ToolchainError(`cargo checked no crate of ${target}`);
   return units.sort((a, b) => a.folder.localeCompare(b.folder));
 }

@@ -7,7 +7,7 @@ import { parseBody } from "../parse/body.js";
 import { readEntry } from "./cache.js";
 import { DumpFiles } from "./dump-files.js";
 import { DamagedCacheError, ToolchainError } from "./errors.js";
-import { type BodyEntry, type Unit, unitEntry } from "./unit.js";
+import { type BodyEntry, draftEntry, type Unit, unitEntry } from "./unit.js";
 
 /** Plain data that names a dumped crate, to hand to a worker thread. Its form is private. */
 export type CrateHandle = string & { readonly brand: "CrateHandle" };
@@ -28,7 +28,7 @@ export class Crate {
   /** @internal */
   constructor(
     private readonly unit: Unit,
-    private readonly untestedCompiler: string | undefined,
+    private readonly untestedCompiler?: string,
   ) {
     this.name = unit.crate;
     this.root = unit.root;
@@ -41,7 +41,7 @@ export class Crate {
 
   static open(handle: CrateHandle): Crate {
     const [folder, untestedCompiler] = JSON.parse(handle) as [string, string | null];
-    const unit = readEntry<Unit>(unitEntry(dirname(folder)));
+    const unit = readEntry<Unit>(draftEntry(folder)) ?? readEntry<Unit>(unitEntry(dirname(folder)));
     if (unit?.folder !== folder) throw new ToolchainError("the crate's dumps were replaced by another run");
     return new Crate(unit, untestedCompiler ?? undefined);
   }
@@ -55,6 +55,7 @@ export class Crate {
       return text;
     };
     const dumpOf = (other: string): string => {
+      if (this.bodies.length === 0) return this.files.text(other);
       const entry = this.bodies.find((it) => it.id === other);
       if (entry?.bytes === undefined) throw new DumpError(`rustc wrote no dump of ${other}`);
       return read(other, entry.checksum);

@@ -6,6 +6,7 @@ import { readIfPresent } from "./cache.js";
 import type { Rustdoc } from "./rustdoc-json.js";
 
 const SUFFIX = ".nll.0.mir";
+const LAST_SUFFIX = ".nll.0.regioncx.scc.dot";
 const LONGEST_FILE_NAME = 255;
 
 export class DumpFiles {
@@ -19,6 +20,13 @@ export class DumpFiles {
       .filter((file) => file.endsWith(SUFFIX))
       .map((file) => file.slice(this.crate.length + 1, -SUFFIX.length))
       .sort(new Intl.Collator("en", { numeric: true }).compare);
+  }
+
+  /** rustc draws a body's regions after it has closed its dump. */
+  finishedIds(): string[] {
+    return readdirSync(this.folder)
+      .filter((file) => file.endsWith(LAST_SUFFIX))
+      .map((file) => file.slice(this.crate.length + 1, -LAST_SUFFIX.length));
   }
 
   text(id: string): string {

@@ -2,10 +2,12 @@ import { randomUUID } from "node:crypto";
 import { rmSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { cacheFolder, digest } from "./cache.js";
+import { watchingBodies } from "./early-bodies.js";
 import { BuildError, ToolchainError } from "./errors.js";
 import { type DumpOptions, UNIT_FORMAT } from "./options.js";
+import { render } from "./rejections.js";
 import type { Rustc } from "./tools.js";
-import { dumpUnit, readUnit, type Unit } from "./unit.js";
+import { dumpUnit, isRejected, readUnit, type Unit } from "./unit.js";
 
 /** Dumps a lone `.rs` file as a library, so that it needs no `main`. */
 export async function dumpFile(target: string, rustc: Rustc, options: DumpOptions): Promise<Unit> {
@@ -20,7 +22,7 @@ export async function dumpFile(target: string, rustc: Rustc, options: DumpOption
     basename(source, ".rs")
       .replace(/\W/g, "_")
       .replace(/^(?![a-z])/i, "c_");
-  const args = [source, "--cap-lints=allow", ...rustcArgs];
+  const args = [source, "--cap-lints=allow", "--error-format=json", ...rustcArgs];
   if (given("--crate-name") === undefined) args.push(`--crate-name=${crate}`);
   if (given("--edition") === undefined) args.push(`--edition=${edition}`);
   if (options.tests) args.push("--test");
@@ -29,7 +31,12 @@ export async function dumpFile(target: string, rustc: Rustc, options: DumpOption
   const home = join(cacheFolder(), "dumps", digest(JSON.stringify(key)));
   const cached = options.cache === false ? undefined : readUnit(home);
   const isSet = ([name, value]: [string, string | null]): boolean => (process.env[name] ?? null) === value;
-  if (cached && Object.entries(cached.variables).every(isSet)) return cached;
+  if (
+    cached &&
+    (options.keepRejected || !isRejected(cached)) &&
+    Object.entries(cached.variables).every(isSet)
+  )
+    return cached;
 
   const output = join(home, randomUUID());
   const depInfo = `${output}.d`;
@@ -38,17 +45,10 @@ export async function dumpFile(target: string, rustc: Rustc, options: DumpOption
   const cwd = rustcArgs.length > 0 ? process.cwd() : dirname(source);
   try {
     const command = [rustc.program];
-    const result = await dumpUnit(home, {
-      command,
-      args,
-      source,
-      crate,
-      depInfo,
-      borrowChecker,
-      cwd,
-      signal,
-    });
-    if (!result.ok) throw new BuildError(target, result.stderr);
+    const dumping = dumpUnit(home, { command, args, source, crate, depInfo, borrowChecker, cwd, signal });
+    const { ok, stderr } = await watchingBodies({ home }, options.onEarlyBodies, dumping);
+    if (!ok && !(options.keepRejected && readUnit(home)?.bodies.some((it) => it.rejections)))
+      throw new BuildError(target, render(stderr));
   } finally {
     for (const file of [depInfo, `${output}.rmeta`]) rmSync(file, { force: true });
   }

@@ -2,5 +2,6 @@ export { Crate, type CrateHandle } from "./crate.js";
 export { compilerVersion, dump, parseTarget, type Target } from "./dump.js";
 export { BuildError, DamagedCacheError, ToolchainError } from "./errors.js";
 export type { DumpOptions } from "./options.js";
+export type { Rejection } from "./rejections.js";
 export { ResultStore } from "./result-store.js";
 export type { BodyEntry } from "./unit.js";

@@ -1,4 +1,6 @@
 import type { BorrowCheckerName } from "../facts/borrow-checker.js";
+import type { Crate } from "./crate.js";
+import type { BodyEntry } from "./unit.js";
 
 export interface DumpOptions {
   /** Cargo's selectors. */
@@ -18,6 +20,13 @@ export interface DumpOptions {
   readonly jobs?: number;
   /** With `false` the target is dumped again. Built dependencies are kept. */
   readonly cache?: boolean;
+  /** Give a crate whose only errors are the borrow checker's, with its bodies' `rejections`. */
+  readonly keepRejected?: boolean;
+  /**
+   * Called with bodies that can be parsed while rustc still runs. They have no names yet, and stand
+   * only if the finished crate has the same `handle` and a body with the same `id` and `checksum`.
+   */
+  readonly onEarlyBodies?: (crate: Crate, bodies: readonly BodyEntry[]) => void;
   /** Stops the compiler. */
   readonly signal?: AbortSignal;
 }

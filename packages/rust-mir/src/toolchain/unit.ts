@@ -8,6 +8,7 @@ import { nameBodies } from "./body-names.js";
 import { digest, readEntry, readIfPresent, writeEntry } from "./cache.js";
 import { DumpFiles } from "./dump-files.js";
 import { layoutsOf } from "./layouts.js";
+import { assignErrors, borrowErrors, diagnosticsIn, type Rejection } from "./rejections.js";
 import { type Finished, type RunOptions, run } from "./run.js";
 import type { Rustdoc } from "./rustdoc-json.js";
 import { toolBeside } from "./tools.js";
@@ -17,8 +18,9 @@ export interface BodyEntry {
   readonly name: string;
   /** The size of its dump; absent where rustc wrote none. */
   readonly bytes: number | undefined;
-  /** @internal Finds damage that leaves a dump readable. */
   readonly checksum?: number;
+  /** The borrow checker's errors in it. See `DumpOptions.keepRejected`. */
+  readonly rejections?: readonly Rejection[];
 }
 
 export interface Unit {
@@ -59,6 +61,15 @@ export function unitEntry(home: string): string {
   return join(home, "unit");
 }
 
+/** A unit without bodies, which is there from when the layouts are known until rustc ends. */
+export function draftEntry(folder: string): string {
+  return join(folder, "draft");
+}
+
+export function isRejected(unit: Unit): boolean {
+  return unit.bodies.some((it) => it.rejections);
+}
+
 /** The unit stored in `home`, if it is whole and its sources are unchanged. */
 export function readUnit(home: string): Unit | undefined {
   const unit = readEntry<Unit>(unitEntry(home));
@@ -67,7 +78,7 @@ export function readUnit(home: string): Unit | undefined {
   return unit && Object.entries(unit.sources).every(unchanged) ? unit : undefined;
 }
 
-/** Runs rustc and rustdoc side by side, and on success stores the unit in `home`. */
+/** Runs rustc and rustdoc side by side, and stores the unit in `home` unless an error came before borrow checking. */
 export async function dumpUnit(home: string, invocation: Invocation): Promise<Finished> {
   const { command, crate, borrowChecker } = invocation;
   const folder = join(home, randomUUID());
@@ -81,13 +92,28 @@ export async function dumpUnit(home: string, invocation: Invocation): Promise<Fi
   if (borrowChecker === "polonius") flags.push("-Zpolonius=next");
   let stored = false;
   try {
-    const [compiled, documented] = await Promise.all([
-      run(command[0], [...command.slice(1), ...invocation.args, ...flags], options),
-      document(folder, options),
-    ]);
-    if (!compiled.ok) return compiled;
+    const root = resolve(invocation.cwd ?? ".");
+    const drafting = document(folder, options).then((documented) => {
+      const doc = typeof documented === "string" ? undefined : documented;
+      const warnings = doc ? [] : [`rustdoc failed on ${crate}, so its fields have no names: ${documented}`];
+      const layouts = doc ? layoutsOf(doc) : [];
+      const draft: Unit = { crate, root, folder, bodies: [], layouts, warnings, sources: {}, variables: {} };
+      writeEntry(draftEntry(folder), draft);
+      return { doc, draft };
+    });
+    const compiling = run(command[0], [...command.slice(1), ...invocation.args, ...flags], options);
+    // Neither may still be writing when the folder goes.
+    await Promise.allSettled([compiling, drafting]);
+    const [compiled, { doc, draft }] = [await compiling, await drafting];
+    const errors = compiled.ok ? [] : borrowErrors(diagnosticsIn(compiled.stderr));
+    const files = new DumpFiles(folder, crate);
+    const ids = files.ids();
+    const rejections = errors && assignErrors(errors, errors.length > 0 ? ids : [], (id) => files.text(id));
+    if (!rejections) return compiled;
+    const bodies = listBodies(files, ids, doc).map((it) => ({ ...it, rejections: rejections.get(it.id) }));
     const previous = readEntry<Unit>(unitEntry(home));
-    writeEntry(unitEntry(home), describe(folder, invocation, documented));
+    writeEntry(unitEntry(home), { ...draft, bodies, ...readInputs(invocation.depInfo, root) } satisfies Unit);
+    rmSync(draftEntry(folder));
     stored = true;
     // Cargo watches this file: its absence must cause a rebuild, its age must not.
     utimesSync(unitEntry(home), 1e6, 1e6);
@@ -127,20 +153,19 @@ async function document(folder: string, invocation: Invocation): Promise<Rustdoc
   return doc;
 }
 
-function describe(folder: string, invocation: Invocation, documented: Rustdoc | string): Unit {
-  const { crate } = invocation;
-  const root = resolve(invocation.cwd ?? ".");
-  const doc = typeof documented === "string" ? undefined : documented;
-  const files = new DumpFiles(folder, crate);
-  const ids = files.ids();
+function listBodies(files: DumpFiles, ids: readonly string[], doc: Rustdoc | undefined): BodyEntry[] {
   const paths = ids.map((id) => ({ id, path: files.header(id) ?? id }));
   const names = nameBodies(paths, doc, (id) => files.text(id));
   const bodies: BodyEntry[] = ids.map((id, i) => ({ id, name: names[i], ...files.fingerprint(id) }));
   for (const id of files.overlong(ids, doc))
     bodies.push({ id, name: id.replaceAll("-", "::"), bytes: undefined });
+  return bodies;
+}
+
+function readInputs(depInfo: string, root: string): Pick<Unit, "sources" | "variables"> {
   const sources: Record<string, string> = {};
   const variables: Record<string, string | null> = {};
-  for (const line of readFileSync(invocation.depInfo, "utf8").split("\n")) {
+  for (const line of readFileSync(depInfo, "utf8").split("\n")) {
     const variable = /^# env-dep:([^=]*)/.exec(line)?.[1];
     if (variable !== undefined) variables[variable] = process.env[variable] ?? null;
     else if (line.endsWith(":")) {
@@ -148,6 +173,5 @@ function describe(folder: string, invocation: Invocation, documented: Rustdoc | 
       sources[file] = digest(readIfPresent(file) ?? "\0");
     }
   }
-  const warnings = doc ? [] : [`rustdoc failed on ${crate}, so its fields have no names: ${documented}`];
-  return { crate, root, folder, bodies, layouts: doc ? layoutsOf(doc) : [], warnings, sources, variables };
+  return { sources, variables };
 }
