@@ -12,6 +12,7 @@ export interface Flags {
   readonly defaultFeatures: boolean;
   readonly lib?: boolean;
   readonly bin?: string[];
+  readonly example?: string[];
   readonly tests?: boolean;
   readonly offline?: boolean;
   readonly edition: string;
@@ -40,6 +41,11 @@ export function count(text: string): number {
   return +text;
 }
 
+export function whole(text: string): number {
+  if (!/^\d+$/.test(text)) throw new InvalidArgumentError("Expected a whole number.");
+  return +text;
+}
+
 export function positive(text: string): number {
   if (!(Number(text) > 0)) throw new InvalidArgumentError("Expected a number above 0.");
   return Number(text);
@@ -58,6 +64,7 @@ export function addBuildOptions(command: Command): Command {
     .option("--no-default-features", "turn off the default features")
     .option("--lib", "the library")
     .option("--bin <name>", "a binary (repeatable)", collect)
+    .option("--example <name>", "an example (repeatable)", collect)
     .option("--tests", "the tests")
     .option("--offline", "do not use the network")
     .addOption(
@@ -94,7 +101,12 @@ export function addBatchOptions(command: Command): Command {
 
 export function dumpOptions(flags: Flags, { rustcArgs, signal }: Invocation): DumpOptions {
   const { features, allFeatures, lib, tests, offline, edition, borrowChecker, jobs, cache } = flags;
-  const selectors = { packages: flags.package, bins: flags.bin, noDefaultFeatures: !flags.defaultFeatures };
+  const selectors = {
+    packages: flags.package,
+    bins: flags.bin,
+    examples: flags.example,
+    noDefaultFeatures: !flags.defaultFeatures,
+  };
   const build = { features, allFeatures, lib, tests, offline, edition, borrowChecker };
   return { ...selectors, ...build, jobs, cache, rustcArgs, signal, keepRejected: true };
 }

@@ -1,7 +1,7 @@
 // The command line's grammar. Each command's code loads only when it runs.
 import { readFileSync } from "node:fs";
 import { Command, Option } from "commander";
-import { addBatchOptions, addBuildOptions, collect, type Invocation } from "./options.js";
+import { addBatchOptions, addBuildOptions, collect, count, type Invocation, whole } from "./options.js";
 
 type Action<A, F> = (argument: A, flags: F, invocation: Invocation) => Promise<number>;
 
@@ -68,6 +68,61 @@ export function program(invocation: Invocation): Command {
       .option("--cleanup", "include the blocks that run while unwinding"),
     ["show list.rs --function List::push", "show list.rs --function push --at 12 --format svg > push.svg"],
     async () => (await import("./commands/show.js")).show,
+  );
+
+  const atLine = (name: string, description: string): Command =>
+    root.command(name).description(description).option("--json", "print the result as JSON");
+
+  define(
+    atLine("explain", "say what places can do just before a line, and why")
+      .argument("<file:line>")
+      .argument("[places...]", "as in Rust: pair.x, *p, t.0, v[_] (default: the variables in scope)"),
+    ["explain src/main.rs:12", "explain src/main.rs:12 pair.x '*cursor' --json"],
+    async () => (await import("./commands/explain.js")).explain,
+  );
+
+  define(
+    atLine("aliases", "list what a place may and must alias just before a line")
+      .argument("<file:line>")
+      .argument("<place>", "as in Rust: *p, p.l, v[_]")
+      .option("--path <choices>", "only after branch choices such as bb0:bb2,bb3:bb4", collect),
+    ["aliases src/main.rs:12 '*max'"],
+    async () => (await import("./commands/aliases.js")).aliases,
+  );
+
+  define(
+    atLine("slice", "show the code that a selection depends on, or that depends on it")
+      .argument("<file:line:col-line:col>", "columns count characters from 1, and the end is exclusive")
+      .addOption(
+        new Option("--direction <direction>", "which way")
+          .choices(["backward", "forward"])
+          .default("backward"),
+      )
+      .option("--recurse", "enter the crate's own functions, instead of going by their signatures")
+      .option("--ignore-mutability", "treat what lies behind a shared reference as writable")
+      .option("--alias-by-type", "let any two references of one type alias"),
+    ["slice src/main.rs:12:5-12:10", "slice src/main.rs:3:9-3:15 --direction forward --json"],
+    async () => (await import("./commands/slice.js")).slice,
+  );
+
+  define(
+    addBatchOptions(
+      root
+        .command("mutate")
+        .description("have rustc judge accesses that the PCG forbids, and that it permits"),
+    )
+      .option("--seed <n>", "chooses the sample", whole, 0)
+      .option(
+        "--max-per-function <n>",
+        "forbidden accesses in one body; a quarter as many permitted ones",
+        count,
+        100,
+      )
+      .option("--mutator <name>", "only this mutator (repeatable)", collect)
+      .option("--source", "insert the accesses in a copy of the source, for named variables")
+      .option("--out <folder>", "where files that reproduce disagreements go", "pcg-mutants"),
+    ["mutate either@1.15.0", "mutate --list crates.txt --seed 7 --max-per-function 50", "mutate . --source"],
+    async () => (await import("./commands/mutate.js")).mutate,
   );
   return root;
 }

@@ -1,6 +1,8 @@
 // What the main thread and the workers say to each other.
+import type { SampleOptions } from "@pcg/mutation-tester";
 import type { BorrowCheckerName, Limits } from "@pcg/rust-mir";
 import type { BodyEntry, CrateHandle } from "@pcg/rust-mir/toolchain";
+import type { Tally } from "./tally.js";
 
 export interface Settings {
   readonly borrowChecker: BorrowCheckerName;
@@ -9,12 +11,13 @@ export interface Settings {
 
 export interface Jobs {
   readonly analyze: { readonly settings: { readonly check: boolean }; readonly result: undefined };
+  readonly mutate: { readonly settings: Required<SampleOptions>; readonly result: Tally };
 }
 
 export type JobName = keyof Jobs;
 
 /** Bodies go to the workers in chunks of about this many bytes of dump. */
-export const CHUNK_BYTES: Readonly<Record<JobName, number>> = { analyze: 1 << 20 };
+export const CHUNK_BYTES: Readonly<Record<JobName, number>> = { analyze: 1 << 20, mutate: 4 << 20 };
 
 export type SettingsOf<N extends JobName> = Settings & Jobs[N]["settings"];
 

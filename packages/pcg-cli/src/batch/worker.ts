@@ -2,50 +2,69 @@ import { analyse, type Pcg } from "@pcg/pcg-core";
 import { DumpError, LimitError } from "@pcg/rust-mir";
 import { type BodyEntry, Crate } from "@pcg/rust-mir/toolchain";
 import { messageOf } from "../errors.js";
-import type { BodyResult, FailureKind, JobName, Jobs, Task } from "./jobs.js";
+import type { BodyResult, Failure, FailureKind, JobName, Jobs, Task } from "./jobs.js";
 
 class CheckError extends Error {}
 
-type Runner<N extends JobName> = (pcg: Pcg, settings: Jobs[N]["settings"]) => Promise<Jobs[N]["result"]>;
+/** `each` runs on one body, whose failure it alone suffers. `all` then runs on what is left of the chunk. */
+interface Runner<N extends JobName, Prepared = unknown> {
+  each(pcg: Pcg, settings: Jobs[N]["settings"]): Prepared;
+  all(prepared: Prepared[], settings: Jobs[N]["settings"]): Promise<Jobs[N]["result"][]>;
+}
 
-const RUNNERS: { readonly [N in JobName]: Runner<N> } = {
-  analyze: async (pcg, { check }) => {
-    const [violation] = check ? pcg.check() : [];
-    if (!violation) return undefined;
-    throw new CheckError(
-      `${violation.check} at ${pcg.printer.names.point(violation.point)}: ${violation.message}`,
-    );
+const RUNNERS: { readonly [N in JobName]: () => Promise<Runner<N>> } = {
+  analyze: async () => ({
+    each: (pcg, { check }) => {
+      const [first] = check ? pcg.check() : [];
+      if (first)
+        throw new CheckError(`${first.check} at ${pcg.printer.names.point(first.point)}: ${first.message}`);
+    },
+    all: async (prepared) => prepared.map(() => undefined),
+  }),
+  mutate: async () => {
+    const [{ generateMutants, judge }, { tallyOf }] = await Promise.all([
+      import("@pcg/mutation-tester"),
+      import("./tally.js"),
+    ]);
+    const runner: Runner<"mutate", Parameters<typeof judge>[0][number]> = {
+      each: (pcg, settings) => ({ facts: pcg.facts, mutants: generateMutants(pcg, settings) }),
+      all: async (cases, { seed }) =>
+        (await judge(cases, { seed })).map((it, i) => tallyOf(cases[i].facts.body, it)),
+    };
+    return runner;
   },
 };
 
 let opened: Crate | undefined;
 
-export default async function work(task: Task): Promise<BodyResult<unknown>[]> {
-  const crate = opened?.handle === task.handle ? opened : Crate.open(task.handle);
+export default async function work({ job, settings, handle, entries }: Task): Promise<BodyResult<unknown>[]> {
+  const crate = opened?.handle === handle ? opened : Crate.open(handle);
   opened = crate;
-  const results: BodyResult<unknown>[] = [];
-  for (const entry of task.entries) results.push(await runOne(crate, entry, task));
-  return results;
+  const runner = (await RUNNERS[job]()) as Runner<JobName>;
+  const { borrowChecker, limits } = settings;
+  const prepared: unknown[] = [];
+  const outcomes = entries.map((entry): Failure | { statements: number; index: number } => {
+    try {
+      if (entry.rejections) return rejected(entry);
+      const body = crate.body(entry, limits);
+      const pcg = analyse(body, { borrowChecker, seconds: limits.seconds });
+      return { statements: body.pointCount, index: prepared.push(runner.each(pcg, settings)) - 1 };
+    } catch (error) {
+      return { failure: kindOf(error), reason: messageOf(error) };
+    }
+  });
+  const results = await runner.all(prepared, settings);
+  return outcomes.map((it) =>
+    "failure" in it ? it : { statements: it.statements, result: results[it.index] },
+  );
 }
 
-async function runOne(crate: Crate, entry: BodyEntry, { job, settings }: Task): Promise<BodyResult<unknown>> {
-  const { borrowChecker, limits } = settings;
-  const [rejection] = entry.rejections ?? [];
-  if (rejection) {
-    const { code, message, span } = rejection;
-    return {
-      failure: "rejected by the compiler",
-      reason: `${code ? `${code}: ` : ""}${message} (${span.file}:${span.line})`,
-    };
-  }
-  try {
-    const body = crate.body(entry, limits);
-    const pcg = analyse(body, { borrowChecker, seconds: limits.seconds });
-    const result = await (RUNNERS[job] as Runner<JobName>)(pcg, settings);
-    return { statements: body.pointCount, result };
-  } catch (error) {
-    return { failure: kindOf(error), reason: messageOf(error) };
-  }
+function rejected({ rejections = [] }: BodyEntry): Failure {
+  const [{ code, message, span }] = rejections;
+  return {
+    failure: "rejected by the compiler",
+    reason: `${code ? `${code}: ` : ""}${message} (${span.file}:${span.line})`,
+  };
 }
 
 function kindOf(error: unknown): FailureKind {

@@ -1,6 +1,7 @@
-import type { BranchChoice, Pcg, Phase } from "@pcg/pcg-core";
+import type { Pcg, Phase } from "@pcg/pcg-core";
 import { endOf, type Point, pointOfLine } from "@pcg/rust-mir";
 import { targetsOf } from "../batch/targets.js";
+import { choicesOf } from "../choices.js";
 import { EXIT, UsageError } from "../errors.js";
 import { findFunction } from "../functions.js";
 import { loadCrates, loadPcg } from "../load.js";
@@ -29,7 +30,7 @@ export async function show(targets: string[], flags: ShowFlags, invocation: Invo
       flags.at?.flatMap((it) => pointsAt(pcg, it)) ?? allPoints(pcg, flags.cleanup || format === "json"),
     explicit: flags.at !== undefined,
     phase: flags.phase ?? (flags.at ? "prepareOperands" : "applyEffect"),
-    choices: flags.path?.flatMap((it) => it.split(",")).map((it) => choiceOf(pcg, it)),
+    choices: choicesOf(pcg, flags.path),
   };
   if (format === "text") process.stdout.write(showText(pcg, selection));
   else if (format === "json") process.stdout.write(`${JSON.stringify(showJson(pcg, selection))}\n`);
@@ -63,11 +64,4 @@ function pointsAt(pcg: Pcg, at: string): Point[] {
     throw new UsageError(`${body.name} has no reachable point ${at}`);
   }
   return [body.blocks[+id].start + +index];
-}
-
-function choiceOf({ facts, body }: Pcg, text: string): BranchChoice {
-  const [, from, to] = /^bb(\d+)(?::|->|→)bb(\d+)$/.exec(text.trim()) ?? [];
-  if (from === undefined) throw new UsageError(`--path takes branch choices such as bb0:bb2, not ${text}`);
-  if (!facts.cfg.successors[+from]?.includes(+to)) throw new UsageError(`${body.name} has no edge ${text}`);
-  return { from: +from, to: +to };
 }

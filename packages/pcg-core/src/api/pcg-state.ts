@@ -5,7 +5,7 @@ import { type Condition, NEVER } from "../graph/condition.js";
 import type { BorrowEdge, Edge } from "../graph/edges.js";
 import { hasMovedPart, isMoved } from "../graph/initialisation.js";
 import type { Node, PlaceNode, ProjectionNode } from "../graph/nodes.js";
-import { expansionsTo, holders } from "../graph/queries.js";
+import { expansionsTo, holders, present } from "../graph/queries.js";
 import type { Link, State } from "../graph/state.js";
 import { aliasesInto } from "./aliases.js";
 import { type Hyperedge, hyperedgesOf } from "./hyperedges.js";
@@ -62,9 +62,13 @@ export class PcgState {
     return this.state.nodes.place(place);
   }
 
-  /** The projections that stand for what a place in the graph holds for a region. */
+  /** The projections that stand for what a place holds for a region. Where it is packed, its parent's do. */
   holders(place: Place, region: Region): ProjectionNode[] {
-    return [...holders(this.state, place, region).keys()];
+    const exists = present(this.state, place);
+    const own = exists === NEVER ? [] : [...holders(this.state, place, region).keys()];
+    return exists.always || !place.parent
+      ? own
+      : [...new Set([...own, ...this.holders(place.parent, region)])];
   }
 
   /** The nodes with edges, and each local that holds a value, with its projections. */

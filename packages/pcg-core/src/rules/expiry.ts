@@ -74,12 +74,14 @@ function tidyProjection(editor: Editor, node: ProjectionNode): void {
     else blocked = or(blocked, when);
     if (blocked === ALWAYS) return;
   }
-  // A node that only passes borrows on to a future is skipped. One that adds borrows to it stays.
+  // A node that only passes borrows on to a future is skipped. One that borrows start from stays.
   if (promised !== NEVER) {
+    let [passed, added] = [NEVER, NEVER];
     for (const { edge, when } of links) {
-      const passesOn = edge.kind === "borrowFlow";
-      if (edge.target === node && !passesOn) blocked = or(blocked, and(promised, when));
+      if (edge.target === node && edge.kind === "borrowFlow") passed = or(passed, when);
+      else if (edge.target === node) added = or(added, when);
     }
+    if (node.base.kind !== "remote") blocked = or(blocked, without(promised, without(passed, added)));
   }
   const leaf = without(ALWAYS, blocked);
   for (const out of promised === NEVER ? [] : links) {

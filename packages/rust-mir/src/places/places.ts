@@ -113,6 +113,22 @@ export class Places {
     return pieces;
   }
 
+  /** The part of `base` that corresponds to `like`, a part of another place, if the two types agree. */
+  counterpart(base: Place, like: Place): Place | undefined {
+    const { step, parent } = like;
+    if (!step || !parent) return undefined;
+    if (step.kind === "deref") return this.deref(base);
+    if (step.kind === "index") return this.element(base);
+    const key = keyOf(step);
+    const known = this.children[base.id]?.get(key);
+    const [mine, theirs] = [base, parent].map(({ ty }) => ty.text.split(/'\?(\d+)/));
+    if (mine.length !== theirs.length || mine.some((it, i) => i % 2 === 0 && it !== theirs[i]))
+      return undefined;
+    const region = (other: Region): Region =>
+      +(mine[theirs.findIndex((it, i) => i % 2 === 1 && +it === other)] ?? STATIC_REGION);
+    return known ?? this.add(base, key, step, mapRegions(like.ty, region));
+  }
+
   /** @internal A field's position, from a struct literal in this body. */
   fieldIndex(place: Place, name: string): number | undefined {
     const index = /^\d+$/.test(name) ? Number(name) : (this.literalNames(place)?.indexOf(name) ?? -1);
@@ -246,4 +262,19 @@ export class Places {
 
 function fieldIndex(place: Place): number {
   return place.step?.kind === "field" ? place.step.index : -1;
+}
+
+function keyOf(step: Exclude<Step, { kind: "deref" | "index" }>): string | number {
+  switch (step.kind) {
+    case "field":
+      return step.index;
+    case "downcast":
+      return `as ${step.variant}`;
+    case "opaqueCast":
+      return "as";
+    case "rest":
+      return "..";
+    default:
+      return JSON.stringify(step);
+  }
 }

@@ -4,7 +4,7 @@ import { cacheFolder, digest, readIfPresent, writeAtomically } from "./cache.js"
 import { watchingBodies } from "./early-bodies.js";
 import { BuildError, ToolchainError } from "./errors.js";
 import { type DumpOptions, UNIT_FORMAT } from "./options.js";
-import { borrowErrors, type Diagnostic } from "./rejections.js";
+import { borrowErrors, compileErrors, type Diagnostic } from "./rejections.js";
 import { run } from "./run.js";
 import { type Rustc, toolBeside } from "./tools.js";
 import { isRejected, readUnit, type Unit } from "./unit.js";
@@ -83,7 +83,11 @@ export async function dumpPackage(
       const errors = diagnostics.flatMap(({ level, rendered }) =>
         level.startsWith("error") ? [rendered] : [],
       );
-      throw new BuildError(target, errors.join("") + stderr.slice(Math.max(0, stderr.search(/^error/m))));
+      throw new BuildError(
+        target,
+        errors.join("") + stderr.slice(Math.max(0, stderr.search(/^error/m))),
+        compileErrors(diagnostics),
+      );
     }
     for (const unit of rejected) {
       units.push({
@@ -101,6 +105,7 @@ function selectorsOf(options: DumpOptions): string[] {
     ...(options.packages ?? []).map((name) => `--package=${name}`),
     ...(options.features ?? []).map((name) => `--features=${name}`),
     ...(options.bins ?? []).map((name) => `--bin=${name}`),
+    ...(options.examples ?? []).map((name) => `--example=${name}`),
     ...(options.allFeatures ? ["--all-features"] : []),
     ...(options.noDefaultFeatures ? ["--no-default-features"] : []),
     ...(options.lib ? ["--lib"] : []),
@@ -109,9 +114,11 @@ function selectorsOf(options: DumpOptions): string[] {
 }
 
 /** Cargo also checks a library for the sake of the selected binaries and tests. */
-function isSelected({ reason, target, profile }: Message, { lib, bins = [], tests }: DumpOptions): boolean {
+function isSelected({ reason, target, profile }: Message, options: DumpOptions): boolean {
+  const { lib, bins = [], examples = [], tests } = options;
   if (reason !== "compiler-artifact") return false;
-  if (profile?.test || (bins.length === 0 && !tests)) return true;
+  if (profile?.test || target?.kind.includes("example") || (bins.length + examples.length === 0 && !tests))
+    return true;
   return target?.kind.includes("bin") ? bins.length > 0 : lib === true;
 }
 

@@ -1,5 +1,5 @@
-import { rmSync } from "node:fs";
-import { dirname } from "node:path";
+import { existsSync, realpathSync, rmSync } from "node:fs";
+import { dirname, resolve } from "node:path";
 import type { Body } from "../model/body.js";
 import { DumpError, type Limits } from "../model/errors.js";
 import type { Layouts } from "../model/layouts.js";
@@ -7,6 +7,7 @@ import { parseBody } from "../parse/body.js";
 import { readEntry } from "./cache.js";
 import { DumpFiles } from "./dump-files.js";
 import { DamagedCacheError, ToolchainError } from "./errors.js";
+import { bodiesAround } from "./extent.js";
 import { type BodyEntry, draftEntry, type Unit, unitEntry } from "./unit.js";
 
 /** Plain data that names a dumped crate, to hand to a worker thread. Its form is private. */
@@ -74,6 +75,25 @@ export class Crate {
       if (!(error instanceof DumpError) || this.untestedCompiler === undefined) throw error;
       throw new DumpError(`${error.message} (${this.untestedCompiler} is newer than pcg knows)`);
     }
+  }
+
+  /** Whether a file is among the crate's sources. */
+  isBuiltFrom(path: string): boolean {
+    const real = realpathSync(path);
+    return Object.keys(this.unit.sources).some((file) => existsSync(file) && realpathSync(file) === real);
+  }
+
+  /** The bodies written around a position in a file, innermost first. Without a column, around its line. */
+  bodiesAt(path: string, at: { line: number; column?: number }): BodyEntry[] {
+    const real = realpathSync(path);
+    const files = [...new Set(this.bodies.map(({ span }) => span?.file))].filter((file) => {
+      const full = file === undefined ? undefined : resolve(this.root, file);
+      return full !== undefined && existsSync(full) && realpathSync(full) === real;
+    });
+    return bodiesAround(
+      this.bodies.filter(({ span }) => files.includes(span?.file)),
+      at,
+    );
   }
 
   /** Deletes the dumps from the cache. */

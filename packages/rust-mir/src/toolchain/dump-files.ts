@@ -3,7 +3,9 @@ import { closeSync, existsSync, openSync, readdirSync, readFileSync, readSync } 
 import { join } from "node:path";
 import { crc32 } from "node:zlib";
 import { readIfPresent } from "./cache.js";
+import { extentOf } from "./extent.js";
 import type { Rustdoc } from "./rustdoc-json.js";
+import type { BodyEntry } from "./unit.js";
 
 const SUFFIX = ".nll.0.mir";
 const LAST_SUFFIX = ".nll.0.regioncx.scc.dot";
@@ -33,9 +35,9 @@ export class DumpFiles {
     return readFileSync(this.path(id, SUFFIX), "utf8");
   }
 
-  fingerprint(id: string): { bytes: number; checksum: number } {
+  fingerprint(id: string): Pick<BodyEntry, "bytes" | "checksum" | "span"> {
     const content = readFileSync(this.path(id, SUFFIX));
-    return { bytes: content.length, checksum: crc32(content) };
+    return { bytes: content.length, checksum: crc32(content), span: extentOf(id, content) };
   }
 
   /** The dump, unless it is no longer what rustc wrote. */

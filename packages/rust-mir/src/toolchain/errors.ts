@@ -1,4 +1,5 @@
 import { DumpError } from "../model/errors.js";
+import type { CompileError } from "./rejections.js";
 
 /** A dump in the cache has changed or gone since rustc wrote it. Dumping with `cache: false` mends it. */
 export class DamagedCacheError extends DumpError {
@@ -20,6 +21,8 @@ export class BuildError extends Error {
     readonly target: string,
     /** What rustc or cargo printed. */
     readonly diagnostics: string,
+    /** The compiler's errors that have a place in the source. */
+    readonly errors: readonly CompileError[] = [],
   ) {
     super(
       /^error.*/m.exec(diagnostics)?.[0] ?? (diagnostics.trim().split("\n").at(-1) || "the build failed"),

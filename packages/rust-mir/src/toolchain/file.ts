@@ -5,7 +5,7 @@ import { cacheFolder, digest } from "./cache.js";
 import { watchingBodies } from "./early-bodies.js";
 import { BuildError, ToolchainError } from "./errors.js";
 import { type DumpOptions, UNIT_FORMAT } from "./options.js";
-import { render } from "./rejections.js";
+import { compileErrors, diagnosticsIn, render } from "./rejections.js";
 import type { Rustc } from "./tools.js";
 import { dumpUnit, isRejected, readUnit, type Unit } from "./unit.js";
 
@@ -48,7 +48,7 @@ export async function dumpFile(target: string, rustc: Rustc, options: DumpOption
     const dumping = dumpUnit(home, { command, args, source, crate, depInfo, borrowChecker, cwd, signal });
     const { ok, stderr } = await watchingBodies({ home }, options.onEarlyBodies, dumping);
     if (!ok && !(options.keepRejected && readUnit(home)?.bodies.some((it) => it.rejections)))
-      throw new BuildError(target, render(stderr));
+      throw new BuildError(target, render(stderr), compileErrors(diagnosticsIn(stderr)));
   } finally {
     for (const file of [depInfo, `${output}.rmeta`]) rmSync(file, { force: true });
   }

@@ -10,6 +10,7 @@ export interface DumpOptions {
   readonly noDefaultFeatures?: boolean;
   readonly lib?: boolean;
   readonly bins?: readonly string[];
+  readonly examples?: readonly string[];
   readonly tests?: boolean;
   readonly offline?: boolean;
   /** For a lone file; 2021 by default. */
@@ -32,4 +33,4 @@ export interface DumpOptions {
 }
 
 /** Part of every cache key: raise it when what a unit stores changes. */
-export const UNIT_FORMAT = 2;
+export const UNIT_FORMAT = 3;

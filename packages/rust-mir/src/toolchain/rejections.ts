@@ -1,5 +1,7 @@
 // rustc dumps a body even when it fails the borrow check. This finds which body each such error is in.
 import type { Span } from "../model/body.js";
+import { bodiesAround } from "./extent.js";
+import type { BodyEntry } from "./unit.js";
 
 /** An error of the borrow checker. */
 export interface Rejection {
@@ -9,6 +11,10 @@ export interface Rejection {
   /** As rustc would print it. */
   readonly rendered: string;
   readonly span: Span;
+}
+
+export interface CompileError extends Omit<Rejection, "rendered"> {
+  readonly isBorrowError: boolean;
 }
 
 interface DiagnosticSpan {
@@ -56,66 +62,46 @@ export function borrowErrors(diagnostics: readonly Diagnostic[]): Diagnostic[] |
   return errors.length > 0 && errors.every(isBorrowError) ? errors : undefined;
 }
 
-/** Each error under the id of the innermost body around it, unless one lies in none. */
+/** The bodies, each with the errors that no body within it holds. Nothing if an error lies in none. */
 export function assignErrors(
   errors: readonly Diagnostic[],
-  ids: readonly string[],
-  dumpOf: (id: string) => string,
-): Map<string, Rejection[]> | undefined {
-  const extents = ids.flatMap((id) => extentOf(id, dumpOf(id)) ?? []);
-  const assigned = new Map<string, Rejection[]>();
+  bodies: readonly BodyEntry[],
+): BodyEntry[] | undefined {
+  const assigned = new Map<BodyEntry, Rejection[]>();
   for (const { code, message, rendered, spans } of errors) {
-    const sites: DiagnosticSpan[] = [];
-    for (let site = spans.find((it) => it.is_primary); site; site = site.expansion?.span) sites.unshift(site);
-    const [found] = sites.flatMap((site) => {
-      const at = position(site.line_start, site.column_start);
-      const around = extents.filter((it) => it.file === site.file_name && it.start <= at && at < it.end);
-      return around
-        .sort((a, b) => b.start - a.start || b.id.length - a.id.length)
-        .map(({ id }) => ({ id, site }));
-    });
+    const sites = sitesOf(spans);
+    const [found] = sites.flatMap((span) =>
+      bodiesAround(
+        bodies.filter((it) => it.span?.file === span.file),
+        span,
+      ).map((body) => ({ body, span })),
+    );
     if (!found) return undefined;
+    const rejection = { code: code?.code, message, rendered: rendered ?? message, span: found.span };
+    assigned.set(found.body, [...(assigned.get(found.body) ?? []), rejection]);
+  }
+  return bodies.map((body) => ({ ...body, rejections: assigned.get(body) }));
+}
+
+export function compileErrors(diagnostics: readonly Diagnostic[]): CompileError[] {
+  return diagnostics.flatMap((it) => {
+    const [span] = it.level.startsWith("error") ? sitesOf(it.spans) : [];
+    return span ? [{ code: it.code?.code, message: it.message, span, isBorrowError: isBorrowError(it) }] : [];
+  });
+}
+
+/** Where an error is, from the outermost call of a macro inwards. */
+function sitesOf(spans: readonly DiagnosticSpan[]): Span[] {
+  const sites: Span[] = [];
+  for (let site = spans.find((it) => it.is_primary); site; site = site.expansion?.span) {
     const {
       file_name: file,
       line_start: line,
       column_start: column,
       line_end: endLine,
       column_end: endColumn,
-    } = found.site;
-    const rejection = {
-      code: code?.code,
-      message,
-      rendered: rendered ?? message,
-      span: { file, line, column, endLine, endColumn },
-    };
-    assigned.set(found.id, [...(assigned.get(found.id) ?? []), rejection]);
+    } = site;
+    sites.unshift({ file, line, column, endLine, endColumn });
   }
-  return assigned;
-}
-
-function position(line: number, column: number): number {
-  return line * 2 ** 20 + column;
-}
-
-/** From a function's first line, or the end of a closure's parameters, to its last statement. */
-function extentOf(
-  id: string,
-  dump: string,
-): { id: string; file: string; start: number; end: number } | undefined {
-  const [, file, line, column] =
-    /^ {4}let (?:mut )?_0: .*scope 0 at (.*):(\d+):(\d+): \d+:\d+$/m.exec(dump) ?? [];
-  if (file === undefined) return undefined;
-  const isClosure = /\{closure#\d+\}$/.test(id);
-  let [start, end] = [position(+line, isClosure ? +column : 0), 0];
-  for (const found of dump.matchAll(/(in )?scope (\d+) at (.*):(\d+):\d+: (\d+):(\d+)$/gm)) {
-    if (found[3] !== file) continue;
-    const isParameter =
-      !isClosure &&
-      dump.startsWith("    debug ", dump.lastIndexOf("\n", found.index) + 1) &&
-      found[2] === "0";
-    if (isParameter) start = Math.min(start, position(+found[4], 0));
-    if (!found[1]) end = Math.max(end, position(+found[5], +found[6]));
-  }
-  const [, returnLine, returnColumn] = /^ +return; +\/\/ .* (\d+):(\d+)$/m.exec(dump) ?? [];
-  return { id, file, start, end: returnLine ? position(+returnLine, +returnColumn) + 1 : end };
+  return sites;
 }

@@ -4,12 +4,14 @@ import { ToolchainError } from "./errors.js";
 export interface RunOptions {
   readonly cwd?: string;
   readonly env?: Readonly<Record<string, string>>;
+  readonly input?: string;
   /** Stops the program and everything that it started. */
   readonly signal?: AbortSignal;
 }
 
 export interface Finished {
   readonly ok: boolean;
+  readonly status: number | null;
   readonly stdout: string;
   readonly stderr: string;
 }
@@ -21,10 +23,12 @@ export function run(program: string, args: readonly string[], options: RunOption
     const child = spawn(program, args, {
       cwd,
       env: { ...process.env, ...env },
-      stdio: ["ignore", "pipe", "pipe"],
+      stdio: "pipe",
       // A group of its own lets one signal reach cargo's compilers and build scripts too.
       detached: signal !== undefined,
     });
+    // A program that ends without reading all its input says why itself.
+    child.stdin.on("error", () => child.stdin.destroy()).end(options.input);
     const stop = (): void => {
       if (child.pid !== undefined && child.exitCode === null) process.kill(-child.pid, "SIGKILL");
     };
@@ -42,6 +46,7 @@ export function run(program: string, args: readonly string[], options: RunOption
       if (signal?.aborted) return reject(signal.reason);
       resolve({
         ok: status === 0,
+        status,
         stdout: Buffer.concat(stdout).toString(),
         stderr: Buffer.concat(stderr) + (killedBy ? `error: ${program} was killed by ${killedBy}\n` : ""),
       });

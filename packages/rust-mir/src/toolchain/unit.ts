@@ -3,6 +3,7 @@ import { randomUUID } from "node:crypto";
 import { mkdirSync, readdirSync, readFileSync, rmSync, utimesSync } from "node:fs";
 import { join, resolve } from "node:path";
 import type { BorrowCheckerName } from "../facts/borrow-checker.js";
+import type { Span } from "../model/body.js";
 import type { Layout } from "../model/layouts.js";
 import { nameBodies } from "./body-names.js";
 import { digest, readEntry, readIfPresent, writeEntry } from "./cache.js";
@@ -19,6 +20,8 @@ export interface BodyEntry {
   /** The size of its dump; absent where rustc wrote none. */
   readonly bytes: number | undefined;
   readonly checksum?: number;
+  /** Where it is written. */
+  readonly span?: Span;
   /** The borrow checker's errors in it. See `DumpOptions.keepRejected`. */
   readonly rejections?: readonly Rejection[];
 }
@@ -107,10 +110,8 @@ export async function dumpUnit(home: string, invocation: Invocation): Promise<Fi
     const [compiled, { doc, draft }] = [await compiling, await drafting];
     const errors = compiled.ok ? [] : borrowErrors(diagnosticsIn(compiled.stderr));
     const files = new DumpFiles(folder, crate);
-    const ids = files.ids();
-    const rejections = errors && assignErrors(errors, errors.length > 0 ? ids : [], (id) => files.text(id));
-    if (!rejections) return compiled;
-    const bodies = listBodies(files, ids, doc).map((it) => ({ ...it, rejections: rejections.get(it.id) }));
+    const bodies = errors && assignErrors(errors, listBodies(files, files.ids(), doc));
+    if (!bodies) return compiled;
     const previous = readEntry<Unit>(unitEntry(home));
     writeEntry(unitEntry(home), { ...draft, bodies, ...readInputs(invocation.depInfo, root) } satisfies Unit);
     rmSync(draftEntry(folder));

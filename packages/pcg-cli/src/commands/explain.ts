@@ -1,0 +1,3 @@
+export async function explain(): Promise<number> {
+  return 0;
+}

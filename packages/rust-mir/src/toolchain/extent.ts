@@ -1,0 +1,50 @@
+import type { Span } from "../model/body.js";
+import { comparePositions, type Position } from "./syntax.js";
+import type { BodyEntry } from "./unit.js";
+
+const SPAN = /scope \d+ at (.*):(\d+):(\d+): (\d+):(\d+)$/;
+
+/** Where a body is written: from a function's first line, or the end of a closure's parameters, to its end. */
+export function extentOf(id: string, dump: Buffer): Span | undefined {
+  const spanAfter = (marker: string, from = 0): Span | undefined => {
+    const at = dump.indexOf(marker, from);
+    const found = at < 0 ? null : SPAN.exec(dump.toString("utf8", at + 1, dump.indexOf("\n", at + 1)));
+    return found
+      ? { file: found[1], line: +found[2], column: +found[3], endLine: +found[4], endColumn: +found[5] }
+      : undefined;
+  };
+  const result = spanAfter("\n    let mut _0: ");
+  if (!result) return undefined;
+  let end = spanAfter("\n        return; ");
+  if (end?.file !== result.file) {
+    // A body that never returns ends with its last statement.
+    end = result;
+    for (const [, file, , , line, column] of dump.toString().matchAll(new RegExp(SPAN, "gm"))) {
+      const isLater = file === result.file && (+line - end.endLine || +column - end.endColumn) > 0;
+      if (isLater) end = { ...end, endLine: +line, endColumn: +column };
+    }
+  }
+  const { endLine, endColumn } = end;
+  if (/\{closure#\d+\}$/.test(id)) return { ...result, endLine, endColumn };
+  const parameter = spanAfter("\n    debug ");
+  const line = parameter?.file === result.file ? Math.min(parameter.line, result.line) : result.line;
+  return { file: result.file, line, column: 1, endLine, endColumn };
+}
+
+/** Those of the bodies that are written around a position, innermost first. Without a column, around its line. */
+export function bodiesAround(
+  bodies: readonly BodyEntry[],
+  at: { line: number; column?: number },
+): BodyEntry[] {
+  const start = ({ span }: BodyEntry): Position => span as Span;
+  const around = bodies.filter(({ span }) => {
+    if (!span) return false;
+    const end = { line: span.endLine, column: span.endColumn };
+    const [first, last] = [
+      { line: at.line, column: at.column ?? Infinity },
+      { line: at.line, column: at.column ?? 0 },
+    ];
+    return comparePositions(span, first) <= 0 && comparePositions(last, end) < 0;
+  });
+  return around.sort((a, b) => comparePositions(start(b), start(a)) || b.id.length - a.id.length);
+}
