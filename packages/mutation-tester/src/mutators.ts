@@ -52,8 +52,8 @@ function mutantsOf(pcg: Claims, state: ClaimsAt, point: Point, place: Place): Mu
   const isClaimed = state.blockers(place).length === blockers.length;
   if (capability === "R" && (isClaimed || blockers.length > 0)) {
     add("MutablyLendShared", "borrowMutably");
-    // A reference stays writable while only its target is borrowed.
-    if (place.readOnly || blockers.some((edge) => !liesBehindReference(edge, place)))
+    // In MIR, writing a pointer leaves its target alone: even a `Box` is dropped by another statement.
+    if (place.readOnly || blockers.some((edge) => !liesBehindPointer(edge, place)))
       add("WriteToShared", "write");
   }
   if (capability === "W" && (isMoved ? !inUnion(place) : mutable.length > 0 || (isClaimed && !isExpired))) {
@@ -89,9 +89,8 @@ function inUnion(place: Place): boolean {
   return place.path.some(({ step }) => step?.kind === "field" && step.union);
 }
 
-function liesBehindReference({ loan }: BorrowEdge, place: Place): boolean {
-  const below = loan?.place.path.slice(place.path.length) ?? [];
-  return below.some(({ step }) => step?.kind === "deref" && step.pointer !== "box");
+function liesBehindPointer({ loan }: BorrowEdge, place: Place): boolean {
+  return loan?.place.path.slice(place.path.length).some(({ step }) => step?.kind === "deref") === true;
 }
 
 /** The usable places at the end of a borrow's chains, and whether a call or loop lies on the way. */

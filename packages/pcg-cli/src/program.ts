@@ -82,6 +82,18 @@ export function program(invocation: Invocation): Command {
   );
 
   define(
+    root
+      .command("view")
+      .description("write one HTML file for exploring the graphs, which works offline")
+      .argument("[targets...]", "a .rs file, a Cargo package or workspace, or name@version (default: .)")
+      .option("--list <file>", "more targets, one to a line, with # comments")
+      .option("--function <name>", "only this function and its closures")
+      .option("-o, --out <file>", "where to write it", "pcg.html"),
+    ["view src/lib.rs", "view either@1.15.0 --out either.html"],
+    async () => (await import("./commands/view.js")).view,
+  );
+
+  define(
     atLine("aliases", "list what a place may and must alias just before a line")
       .argument("<file:line>")
       .argument("<place>", "as in Rust: *p, p.l, v[_]")

@@ -1,3 +1,4 @@
+export type { Conflict } from "./api/conflicts.js";
 export type { Hyperedge } from "./api/hyperedges.js";
 export type { BranchChoice } from "./api/paths.js";
 export { type AnalyseOptions, analyse, type LoopInvariant, type Pcg, PHASES, type Phase } from "./api/pcg.js";

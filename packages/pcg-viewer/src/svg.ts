@@ -1,9 +1,9 @@
 import type { Pcg } from "@pcg/pcg-core";
-import { instance } from "@viz-js/viz";
 import { type DrawOptions, type Panel, toDot } from "./dot.js";
 
 /** The panels as one SVG document, laid out by Graphviz in WebAssembly. */
 export async function toSvg(pcg: Pcg, panels: readonly Panel[], options: DrawOptions = {}): Promise<string> {
+  const { instance } = await import("@viz-js/viz");
   const graphAttributes = { pack: 12, packmode: "array_itl3" };
   return (await instance()).renderString(toDot(pcg, panels, options), { format: "svg", graphAttributes });
 }

@@ -13,6 +13,7 @@ export type { PointSet } from "./model/point-set.js";
 export type { GenericArg, Path, Region, Signature, Ty, TyShape } from "./model/ty.js";
 export { Names } from "./names.js";
 export { type ParseOptions, parseBody } from "./parse/body.js";
+export { importBody } from "./parse/import.js";
 export { type Access, type AccessKind, writesResult } from "./places/accesses.js";
 export { type Overlap, overlap } from "./places/overlap.js";
 export { initialisedBy, isPrefix, movePath, type Place, type Step } from "./places/place.js";

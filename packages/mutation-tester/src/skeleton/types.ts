@@ -80,6 +80,11 @@ export class Types {
       else longer.set(constraint.shorter, [constraint.longer]);
     }
     for (let region = 0; region < free.length; region++) this.lasting.add(region);
+    // What a reference points to must outlive it, or the skeleton's types are ill-formed.
+    for (const { ty } of this.parts.keys()) {
+      if (ty.kind === "ref" && ty.region !== undefined)
+        longer.set(ty.region, [...(longer.get(ty.region) ?? []), ...ty.target.regions]);
+    }
     for (const region of this.lasting) for (const other of longer.get(region) ?? []) this.lasting.add(other);
   }
 

@@ -14,6 +14,7 @@ import { Deadline } from "../deadline.js";
 import type { Annotation } from "../graph/annotations.js";
 import { NEVER } from "../graph/condition.js";
 import type { State } from "../graph/state.js";
+import { type Conflict, conflictsOf } from "./conflicts.js";
 import { toInvariant, weakenings } from "./difference.js";
 import { type BranchChoice, restriction } from "./paths.js";
 import { PcgState } from "./pcg-state.js";
@@ -83,6 +84,15 @@ export class Pcg {
     return this.wrap(this.replay(record, end), block);
   }
 
+  /** The state after the first `count` of a point's annotations. */
+  stateWithin(point: Point, count: number): PcgState {
+    const { block, record, start } = this.locate(point, "prepareOperands");
+    const { end } = this.locate(point, "applyEffect");
+    if (!(count >= 0 && start + count <= end))
+      throw new RangeError(`point ${point} has ${end - start} annotations`);
+    return this.wrap(this.replay(record, start + count), block);
+  }
+
   /** The annotations of one phase of a point, or of all four. */
   annotationsAt(point: Point, phase?: Phase): Annotation[] {
     const { record, start } = this.locate(point, phase ?? "prepareOperands");
@@ -134,6 +144,11 @@ export class Pcg {
   /** Checks every state against the model and the compiler's facts. Gives each block's first violation. */
   check(): Violation[] {
     return this.deadline.limit(() => checkAnalysis(this.analysis));
+  }
+
+  /** The accesses that lack the capability that they need. Only a body that rustc rejects has any. */
+  conflicts(): Conflict[] {
+    return conflictsOf(this);
   }
 
   private record(block: BlockId): BlockRecord {

@@ -4,6 +4,7 @@ import type { Body } from "../model/body.js";
 import { DumpError, type Limits } from "../model/errors.js";
 import type { Layouts } from "../model/layouts.js";
 import { parseBody } from "../parse/body.js";
+import type { Exported } from "../parse/import.js";
 import { readEntry } from "./cache.js";
 import { DumpFiles } from "./dump-files.js";
 import { DamagedCacheError, ToolchainError } from "./errors.js";
@@ -48,11 +49,27 @@ export class Crate {
   }
 
   /** Parses one of `bodies`. Throws `DumpError` or `LimitError`, which cost that body alone. */
-  body({ id, name, bytes, checksum }: BodyEntry, limits?: Partial<Limits>): Body {
+  body(entry: BodyEntry, limits?: Partial<Limits>): Body {
+    return this.parse(entry, limits, {});
+  }
+
+  /** A body as text that `importBody` of the same release reads without the cache, even in a browser. */
+  exportBody(entry: BodyEntry, limits?: Partial<Limits>): string {
+    const dumps: Record<string, string> = {};
+    const { id, name } = this.parse(entry, limits, dumps);
+    return JSON.stringify({ id, name, dumps, regionGraph: this.files.regionGraph(id) } satisfies Exported);
+  }
+
+  private parse(
+    { id, name, bytes, checksum }: BodyEntry,
+    limits: Partial<Limits> | undefined,
+    used: Record<string, string>,
+  ): Body {
     if (bytes === undefined) throw new DumpError("rustc wrote no dump: the path is too long for a file name");
     const read = (body: string, expected: number | undefined): string => {
       const text = this.files.verifiedText(body, expected);
       if (text === undefined) throw new DamagedCacheError();
+      used[body] = text;
       return text;
     };
     const dumpOf = (other: string): string => {
