@@ -1,10 +1,12 @@
-import { execFile } from "node:child_process";
-import { mkdirSync, mkdtempSync, readFileSync, writeFileSync } from "node:fs";
+import { execFile, execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { analyse } from "@pcg/pcg-core";
 import { pointOfLine, readPlace } from "@pcg/rust-mir";
 import { dump } from "@pcg/rust-mir/toolchain";
+import { vi } from "vitest";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 export const BIN = join(ROOT, "packages/pcg-cli/bin/pcg.js");
@@ -98,4 +100,36 @@ export function leadsTo(graph, state, from, to) {
     for (const { edge } of state.edgesFrom(node)) for (const target of edge.targets) reached.add(target);
   }
   return [...reached].some((node) => name(node) === to);
+}
+
+/** Starts pcg, and lets a test watch it and signal it. */
+export function start(args, { env, ...options } = {}) {
+  const child = spawn(process.execPath, [BIN, ...args], { env: { ...process.env, ...env }, ...options });
+  const output = { stdout: "", stderr: "" };
+  for (const name of ["stdout", "stderr"]) {
+    child[name].on("data", (chunk) => {
+      output[name] += chunk;
+    });
+  }
+  return { child, output, ended: once(child, "close").then(([status]) => ({ status, ...output })) };
+}
+
+export function until(condition) {
+  return vi.waitUntil(condition, { timeout: 240_000, interval: 50 });
+}
+
+/** The command lines of the running processes that mention a text. */
+export function processesIn(text) {
+  const lines = execFileSync("ps", ["-A", "-ww", "-o", "args="], { encoding: "utf8" }).split("\n");
+  return lines.filter((line) => line.includes(text));
+}
+
+export function manifest(name, rest = "", edition = "2021") {
+  return `[package]\nname = "${name}"\nversion = "0.1.0"\nedition = "${edition}"\n${rest}\n`;
+}
+
+/** Every file below a folder, with its content. */
+export function contentsOf(folder) {
+  const files = readdirSync(folder, { recursive: true }).filter((it) => statSync(join(folder, it)).isFile());
+  return Object.fromEntries(files.map((it) => [it, readFileSync(join(folder, it), "latin1")]));
 }

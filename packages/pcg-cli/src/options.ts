@@ -26,6 +26,7 @@ export interface Flags {
   readonly function?: string;
   readonly list?: string;
   readonly timeout?: number;
+  readonly queue?: string;
 }
 
 /** What every command needs besides its flags. */
@@ -96,6 +97,7 @@ export function addBatchOptions(command: Command): Command {
       "give up on one target after this long (default in a list: 1800)",
       positive,
     )
+    .option("--queue <url>", "have `pcg worker`s do the work, through the Redis at this address")
     .option("--json", "print the result as JSON");
 }
 

@@ -1,7 +1,18 @@
 // The command line's grammar. Each command's code loads only when it runs.
 import { readFileSync } from "node:fs";
+import { availableParallelism } from "node:os";
+import { DamagedCacheError, pruneCache } from "@pcg/rust-mir/toolchain";
 import { Command, Option } from "commander";
-import { addBatchOptions, addBuildOptions, collect, count, type Invocation, whole } from "./options.js";
+import type { WorkerFlags } from "./commands/worker.js";
+import {
+  addBatchOptions,
+  addBuildOptions,
+  collect,
+  count,
+  type Invocation,
+  positive,
+  whole,
+} from "./options.js";
 
 type Action<A, F> = (argument: A, flags: F, invocation: Invocation) => Promise<number>;
 
@@ -28,7 +39,12 @@ export function program(invocation: Invocation): Command {
       .action(async () => {
         const { processedArgs } = command;
         const argument = (processedArgs.length === 1 ? processedArgs[0] : processedArgs) as A;
-        process.exitCode = await (await load())(argument, command.opts() as F, invocation);
+        const [action, flags] = [await load(), command.opts() as F];
+        pruneCache();
+        process.exitCode = await action(argument, flags, invocation).catch((error: unknown) => {
+          if (!(error instanceof DamagedCacheError)) throw error;
+          return action(argument, { ...flags, cache: false }, invocation);
+        });
       });
   };
 
@@ -128,7 +144,7 @@ export function program(invocation: Invocation): Command {
         "--max-per-function <n>",
         "forbidden accesses in one body; a quarter as many permitted ones",
         count,
-        100,
+        200,
       )
       .option("--mutator <name>", "only this mutator (repeatable)", collect)
       .option("--source", "insert the accesses in a copy of the source, for named variables")
@@ -136,6 +152,44 @@ export function program(invocation: Invocation): Command {
     ["mutate either@1.15.0", "mutate --list crates.txt --seed 7 --max-per-function 50", "mutate . --source"],
     async () => (await import("./commands/mutate.js")).mutate,
   );
+
+  define(
+    addBatchOptions(
+      root
+        .command("viper")
+        .description("write each body's memory-safety proof in Viper, and have Silicon verify it"),
+    )
+      .option("--out <folder>", "where the .vpr files go (default: pcg-viper, or nowhere with --verify)")
+      .option("--verify", "run Silicon")
+      .option("--install", "put pinned copies of Viper and Z3 in the cache")
+      .option("--viper <jar>", "your own viperserver.jar (or PCG_VIPER)")
+      .option("--z3 <program>", "your own Z3 (or PCG_Z3)")
+      .option("--verify-seconds <n>", "the time limit for each method", positive, 30),
+    ["viper --install", "viper src/lib.rs --verify", "viper either@1.15.0 --out proofs"],
+    async () => (await import("./commands/viper.js")).viper,
+  );
+
+  root
+    .command("worker")
+    .description("take the jobs that --queue puts on a Redis, until it is stopped")
+    .requiredOption("--queue <url>", "the Redis, as redis://host:6379")
+    .option("-j, --jobs <n>", "parallel jobs within one crate", count, availableParallelism())
+    .option("--offline", "do not use the network for crates")
+    .option("--viper <jar>", "your own viperserver.jar")
+    .option("--z3 <program>", "your own Z3")
+    .addHelpText("after", examples(["worker --queue redis://localhost:6379"]))
+    .action(async (flags: WorkerFlags) => {
+      process.exitCode = await (await import("./commands/worker.js")).worker(flags, invocation);
+    });
+
+  root
+    .command("cache")
+    .description("say where the cache is and how large")
+    .option("--clear", "empty it, installed verifier included")
+    .addHelpText("after", examples(["cache --clear"]))
+    .action(async (flags: { clear?: boolean }) => {
+      process.exitCode = (await import("./commands/cache.js")).cache(flags);
+    });
   return root;
 }
 

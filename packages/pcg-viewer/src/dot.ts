@@ -23,9 +23,9 @@ export const EDGE_STYLES: Record<Edge["kind"], string> = {
 };
 
 export const DEFAULTS = [
-  'graph [fontname="Helvetica", fontsize=12, labelloc=t, ranksep=0.35, nodesep=0.3];',
-  'node [fontname="Helvetica", fontsize=12, height=0.3, margin="0.12,0.04"];',
-  'edge [fontname="Helvetica", fontsize=10, arrowsize=0.8];',
+  'graph [fontname="Courier", fontsize=12, labelloc=t, ranksep=0.25, nodesep=0.2];',
+  'node [fontname="Courier", fontsize=12, height=0.3, margin="0.12,0.04"];',
+  'edge [fontname="Courier", fontsize=10, arrowsize=0.8];',
 ];
 
 /** Graphviz source with one framed graph for each panel. */
@@ -57,7 +57,7 @@ export function statements(
       return;
     }
     const hub = `${prefix}h${i}`;
-    lines.push(`${hub} [shape=point, width=0.05];`);
+    lines.push(`${hub} [shape=point, width=0.05, height=0.05];`);
     for (const source of sources)
       lines.push(`${prefix}${source} -> ${hub} [${style}, style=dashed, arrowhead=none];`);
     targets.forEach((target, n) => {

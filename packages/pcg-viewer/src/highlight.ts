@@ -25,8 +25,8 @@ export function highlight(
     const { start, end } = node;
     if (end.line < first || start.line > last) return;
     const kind = kindOf(node);
-    if (!kind) return node.children.forEach(visit);
-    for (let line = Math.max(start.line, first); line <= Math.min(end.line, last); line++) {
+    if (!kind) node.children.forEach(visit);
+    for (let line = Math.max(start.line, first); kind && line <= Math.min(end.line, last); line++) {
       kinds[line - first]?.fill(
         kind,
         line === start.line ? start.column - 1 : 0,

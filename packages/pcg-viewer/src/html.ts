@@ -1,6 +1,6 @@
 // Writes the explorer. The page holds the dumps and the engine, and works out each graph when it is shown.
 import { existsSync, readFileSync } from "node:fs";
-import { resolve } from "node:path";
+import { relative, resolve } from "node:path";
 import { gzipSync } from "node:zlib";
 import { type BorrowCheckerName, DEFAULT_LIMITS, DumpError, LimitError, type Limits } from "@pcg/rust-mir";
 import {
@@ -40,7 +40,11 @@ export async function toHtml(
     const source = files.get(path);
     const data: FunctionData = {
       ...exported(crate, entry, limits),
-      ...{ rejections: entry.rejections?.map(({ rendered }) => rendered) ?? [], file, firstLine: line },
+      ...{
+        rejections: entry.rejections?.map(({ rendered }) => rendered) ?? [],
+        file: relative(crate.root, path),
+        firstLine: line,
+      },
       lines: source ? highlight(source.root, source.lines, line, endLine) : [],
     };
     blobs.push(gzipSync(JSON.stringify(data)).toString("base64"));
@@ -60,7 +64,10 @@ export async function toHtml(
     functions: blobs.join("\n"),
     script: asset("page.bundle.js").replaceAll("<!--", "\\x3c!--"),
   };
-  return asset("../assets/page.html").replace(/\/\*\{(\w+)\}\*\//g, (_, name: string) => parts[name]);
+  return asset("../assets/page.html").replace(
+    /\/\*\{(\w+)\}\*\/|"\{data\}"/g,
+    (_, name: string = "data") => parts[name],
+  );
 }
 
 function exported(crate: Crate, entry: BodyEntry, limits: Limits): Pick<FunctionData, "body" | "problem"> {

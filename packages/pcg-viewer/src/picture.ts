@@ -38,6 +38,8 @@ const WEIGHT: Record<Edge["kind"], number> = {
   alias: 0,
 };
 
+const BORROWS = { mutable: "&mut", shared: "&", reserved: "&mut reserved" };
+
 export function pictureOf(pcg: Pcg, state: PcgState, temporaries: boolean): Picture {
   const { printer } = pcg;
   const named = new Set([0, ...pcg.body.variables.map(({ place }) => place.local)]);
@@ -54,10 +56,13 @@ export function pictureOf(pcg: Pcg, state: PcgState, temporaries: boolean): Pict
     }),
   );
   // A temporary stays where a chain starts or ends in it.
-  const arrows = fold(
-    all,
-    (node) => isTemporary(node) && state.edgesInto(node).length > 0 && state.edgesFrom(node).length > 0,
-  );
+  const arrows = fold(all, (node) => {
+    const leaving = isTemporary(node) ? state.edgesFrom(node) : [];
+    return (
+      leaving.length > 0 &&
+      (state.edgesInto(node).length > 0 || leaving.every(({ edge }) => edge.kind === "deref"))
+    );
+  });
   const linked = new Set(arrows.flatMap(({ sources, targets }) => [...sources, ...targets]));
   const nodes = state
     .nodes()
@@ -65,10 +70,12 @@ export function pictureOf(pcg: Pcg, state: PcgState, temporaries: boolean): Pict
     .map((node) => pictureNode(node, printer.node(node), state));
   const edges = new Map<string, PictureEdge>();
   for (const { edge, conditions, sources, targets } of arrows) {
-    const choices = conditions
+    const choices = (edge.kind === "alias" || edge.kind === "deref" ? [] : conditions)
       .flatMap((it) => state.branchChoices(it))
       .map(({ from, to }) => `bb${from}→bb${to}`);
-    const kind = edge.kind === "borrowFlow" || edge.kind === "unpack" ? [] : [printer.edgeKind(edge)];
+    const borrow =
+      edge.kind === "borrow" && `${BORROWS[edge.mode]}${edge.loop === undefined ? "" : " in loop"}`;
+    const kind = borrow ? [borrow] : edge.kind === "abstraction" ? [edge.of] : [];
     const text = [...kind, ...new Set(choices)].join("\n");
     const drawn = {
       kind: edge.kind,

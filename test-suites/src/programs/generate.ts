@@ -2,13 +2,15 @@
 import { spawnSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { Random } from "../random.js";
-import { BRANCHES, DECLARATIONS, HOLES, LOOPS, PRELUDE } from "./grammar.js";
+import { BRANCHES, HOLES, LOOPS, PRELUDE, REFERENCES, VALUES } from "./grammar.js";
 
 export interface ProgramOptions {
   readonly seed: number;
   readonly functions: number;
   /** More statement templates, which may use the grammar's holes. */
   readonly statements?: readonly string[];
+  /** More variables, declared before the first borrow. */
+  readonly declarations?: readonly string[];
   /** Items that those statements need. */
   readonly items?: string;
 }
@@ -54,7 +56,13 @@ export function generateProgram(file: string, options: ProgramOptions): void {
     }
   };
   for (let i = 0; i < options.functions; i++) {
-    lines.push({ text: `pub fn f${i}(arg: &mut u32) {` }, ...DECLARATIONS.map((text) => ({ text })));
+    const start = [
+      `pub fn f${i}(arg: &mut u32) {`,
+      ...VALUES,
+      ...(options.declarations ?? []),
+      ...REFERENCES,
+    ];
+    lines.push(...start.map((text) => ({ text })));
     block(0, false);
     lines.push({ text: "}" });
   }

@@ -19,12 +19,15 @@ fn put<'a>(slot: &mut &'a mut u32, with: &'a mut u32) { *slot = with }
 fn peek<'a>(all: &Vec<&'a u32>, or: &'a u32) -> &'a u32 { all.last().copied().unwrap_or(or) }
 `;
 
-/** Each reference starts with a target of its own. */
-export const DECLARATIONS = [
+export const VALUES = [
   "let (mut a, mut b, mut c) = (0u32, 0u32, 0u32);",
   "let (mut m0, mut n0, mut k0, mut r0, mut l0, mut l1, mut l2, mut l3) = (0u32, 0u32, 0u32, 0u32, 0u32, 0u32, 0u32, 0u32);",
   "let (mut p, mut p0, mut bx) = (Pair { x: 0, y: 0 }, Pair { x: 0, y: 0 }, Box::new(Pair { x: 0, y: 0 }));",
   "let (mut t, mut two, mut arr, mut list) = (Token(0), (Token(0), Token(0)), [0u32; 2], link());",
+];
+
+/** Each reference starts with a target of its own. */
+export const REFERENCES = [
   "let mut m = &mut m0;",
   "let mut n = &mut n0;",
   "let mut k = &mut k0;",

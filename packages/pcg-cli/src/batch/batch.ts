@@ -3,6 +3,7 @@ import {
   BuildError,
   type Crate,
   compilerVersion,
+  DamagedCacheError,
   dump,
   parseTarget,
   ResultStore,
@@ -31,15 +32,19 @@ export interface Work {
 }
 
 export interface Batch<R> {
+  readonly command: "analyze" | "mutate" | "viper";
   /** All that results depend on besides the shared flags. Absent if they must not be cached. */
   readonly cacheKey: unknown;
   /** Starts on bodies that rustc has dumped while it is still running. */
   readonly early?: (bodies: readonly Found[], pool: Pool, signal: AbortSignal) => void;
   readonly work: (work: Work) => Promise<R>;
   /** Whether a result would be the same on another run: one with a time-out would not. */
-  readonly isFinal: (result: R) => boolean;
+  isFinal(result: R): boolean;
+  readonly close?: () => Promise<void>;
 }
 
+/** How often a target is dumped again when its dumps turn out damaged or replaced. */
+const RETRIES = 2;
 const LIST_TIMEOUT_SECONDS = 1800;
 
 export async function runBatch<R>(
@@ -50,7 +55,19 @@ export async function runBatch<R>(
 ): Promise<Outcome<R>[]> {
   const targets = targetsOf(given, flags.list);
   for (const target of given) parseTarget(target);
-  const several = targets.length > 1 || flags.list !== undefined;
+  if (flags.queue === undefined)
+    return runLocally(targets, targets.length > 1 || flags.list !== undefined, flags, invocation, batch);
+  return (await import("../queue/coordinator.js")).coordinate(batch.command, targets, flags, invocation);
+}
+
+/** With `several`, a crash costs only its target, and a registry crate's dumps go once it is done. */
+export async function runLocally<R>(
+  targets: readonly string[],
+  several: boolean,
+  flags: Flags,
+  invocation: Invocation,
+  batch: Batch<R>,
+): Promise<Outcome<R>[]> {
   const progress = new Progress(targets.length);
   const pool = new Pool(flags.jobs, progress);
   const build = {
@@ -67,7 +84,11 @@ export async function runBatch<R>(
   const seconds = flags.timeout ?? (several ? LIST_TIMEOUT_SECONDS : undefined);
   const unknown: UnknownFunctionError[] = [];
 
-  const handle = async (target: string, built: () => void): Promise<Outcome<R> | undefined> => {
+  const handle = async (
+    target: string,
+    built: () => void,
+    retries = RETRIES,
+  ): Promise<Outcome<R> | undefined> => {
     const timer = seconds === undefined ? undefined : AbortSignal.timeout(Math.ceil(seconds * 1000));
     const signal = timer ? AbortSignal.any([invocation.signal, timer]) : invocation.signal;
     let crates: Crate[] | undefined;
@@ -82,6 +103,7 @@ export async function runBatch<R>(
       const early = several || flags.function !== undefined || flags.jobs < 2 ? undefined : batch.early;
       crates = await dump(target, {
         ...dumpOptions(flags, { ...invocation, signal }),
+        cache: flags.cache && retries === RETRIES,
         onEarlyBodies:
           early &&
           ((crate, entries) =>
@@ -103,6 +125,7 @@ export async function runBatch<R>(
       return { target, kind: "done", result };
     } catch (error) {
       invocation.signal.throwIfAborted();
+      if (error instanceof DamagedCacheError && retries > 0) return await handle(target, built, retries - 1);
       if (error instanceof UnknownFunctionError) return void unknown.push(error);
       if (error instanceof BuildError) {
         return { target, kind: "unbuildable", reason: error.message, diagnostics: error.diagnostics };
@@ -114,14 +137,14 @@ export async function runBatch<R>(
           reason: `timed out after ${seconds} s: raise the limit with --timeout`,
         };
       }
-      if (!several || error instanceof UsageError) throw error;
+      if (!several || error instanceof UsageError || (error as Error).name === "VerifierError") throw error;
       const reason = messageOf(error);
       if (error instanceof ToolchainError && !crates)
         return { target, kind: "unbuildable", reason, diagnostics: "" };
       return { target, kind: "abandoned", reason };
     } finally {
       built();
-      progress.finished(target);
+      if (retries === RETRIES) progress.finished(target);
     }
   };
 
@@ -142,6 +165,6 @@ export async function runBatch<R>(
   } finally {
     await Promise.allSettled(running);
     progress.stop();
-    await pool.close();
+    await Promise.all([pool.close(), batch.close?.()]);
   }
 }

@@ -1,5 +1,7 @@
 // What the main thread and the workers say to each other.
+
 import type { SampleOptions } from "@pcg/mutation-tester";
+import type { Proof } from "@pcg/prusti-annotations";
 import type { BorrowCheckerName, Limits } from "@pcg/rust-mir";
 import type { BodyEntry, CrateHandle } from "@pcg/rust-mir/toolchain";
 import type { Tally } from "./tally.js";
@@ -12,12 +14,20 @@ export interface Settings {
 export interface Jobs {
   readonly analyze: { readonly settings: { readonly check: boolean }; readonly result: undefined };
   readonly mutate: { readonly settings: Required<SampleOptions>; readonly result: Tally };
+  readonly viper: {
+    readonly settings: object;
+    readonly result: Proof | { readonly unsupported: string; readonly isUnchecked: boolean };
+  };
 }
 
 export type JobName = keyof Jobs;
 
 /** Bodies go to the workers in chunks of about this many bytes of dump. */
-export const CHUNK_BYTES: Readonly<Record<JobName, number>> = { analyze: 1 << 20, mutate: 4 << 20 };
+export const CHUNK_BYTES: Readonly<Record<JobName, number>> = {
+  analyze: 1 << 20,
+  mutate: 4 << 20,
+  viper: 1 << 20,
+};
 
 export type SettingsOf<N extends JobName> = Settings & Jobs[N]["settings"];
 
@@ -29,7 +39,13 @@ export interface Task {
 }
 
 export type FailureKind =
-  "unreadable dump" | "over a limit" | "out of time" | "check failed" | "rejected by the compiler" | "crash";
+  | "damaged cache"
+  | "unreadable dump"
+  | "over a limit"
+  | "out of time"
+  | "check failed"
+  | "rejected by the compiler"
+  | "crash";
 
 export interface Failure {
   readonly failure: FailureKind;

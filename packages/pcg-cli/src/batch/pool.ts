@@ -1,4 +1,5 @@
 import { setFlagsFromString } from "node:v8";
+import { DamagedCacheError } from "@pcg/rust-mir/toolchain";
 import type { Piscina } from "piscina";
 import { messageOf } from "../errors.js";
 import type { Found } from "../functions.js";
@@ -79,6 +80,8 @@ export class Pool {
       ...bodies.filter(isStarted).map(adopt),
       ...chunksOf(rest, CHUNK_BYTES[job]).map(complete),
     ]);
+    if ([...results.values()].some(({ failure }) => failure === "damaged cache"))
+      throw new DamagedCacheError();
     return bodies.map((body) => results.get(body) as BodyResult<Jobs[N]["result"]>);
   }
 

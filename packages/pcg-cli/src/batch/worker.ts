@@ -1,6 +1,8 @@
+import { existsSync } from "node:fs";
+import { resolve } from "node:path";
 import { analyse, type Pcg } from "@pcg/pcg-core";
 import { DumpError, LimitError } from "@pcg/rust-mir";
-import { type BodyEntry, Crate } from "@pcg/rust-mir/toolchain";
+import { type BodyEntry, Crate, DamagedCacheError, readLines } from "@pcg/rust-mir/toolchain";
 import { messageOf } from "../errors.js";
 import type { BodyResult, Failure, FailureKind, JobName, Jobs, Task } from "./jobs.js";
 
@@ -8,7 +10,7 @@ class CheckError extends Error {}
 
 /** `each` runs on one body, whose failure it alone suffers. `all` then runs on what is left of the chunk. */
 interface Runner<N extends JobName, Prepared = unknown> {
-  each(pcg: Pcg, settings: Jobs[N]["settings"]): Prepared;
+  each(pcg: Pcg, settings: Jobs[N]["settings"], crate: Crate): Prepared;
   all(prepared: Prepared[], settings: Jobs[N]["settings"]): Promise<Jobs[N]["result"][]>;
 }
 
@@ -33,13 +35,36 @@ const RUNNERS: { readonly [N in JobName]: () => Promise<Runner<N>> } = {
     };
     return runner;
   },
+  viper: async () => {
+    const { encode, isUnchecked, UnsupportedError } = await import("@pcg/prusti-annotations");
+    const sources = new Map<string, string[]>();
+    const runner: Runner<"viper", Jobs["viper"]["result"]> = {
+      each: (pcg, _, { root }) => {
+        const path = resolve(root, pcg.body.locals[0].span?.file ?? "?");
+        if (!sources.has(path)) sources.set(path, existsSync(path) ? readLines(path) : []);
+        try {
+          return encode(pcg, sources.get(path));
+        } catch (error) {
+          if (error instanceof UnsupportedError)
+            return { unsupported: error.message, isUnchecked: isUnchecked(pcg) };
+          throw error;
+        }
+      },
+      all: async (proofs) => proofs,
+    };
+    return runner;
+  },
 };
 
 let opened: Crate | undefined;
 
 export default async function work({ job, settings, handle, entries }: Task): Promise<BodyResult<unknown>[]> {
-  const crate = opened?.handle === handle ? opened : Crate.open(handle);
-  opened = crate;
+  try {
+    if (opened?.handle !== handle) opened = Crate.open(handle);
+  } catch (error) {
+    return entries.map(() => ({ failure: kindOf(error), reason: messageOf(error) }));
+  }
+  const crate = opened;
   const runner = (await RUNNERS[job]()) as Runner<JobName>;
   const { borrowChecker, limits } = settings;
   const prepared: unknown[] = [];
@@ -48,7 +73,7 @@ export default async function work({ job, settings, handle, entries }: Task): Pr
       if (entry.rejections) return rejected(entry);
       const body = crate.body(entry, limits);
       const pcg = analyse(body, { borrowChecker, seconds: limits.seconds });
-      return { statements: body.pointCount, index: prepared.push(runner.each(pcg, settings)) - 1 };
+      return { statements: body.pointCount, index: prepared.push(runner.each(pcg, settings, crate)) - 1 };
     } catch (error) {
       return { failure: kindOf(error), reason: messageOf(error) };
     }
@@ -69,6 +94,7 @@ function rejected({ rejections = [] }: BodyEntry): Failure {
 
 function kindOf(error: unknown): FailureKind {
   if (error instanceof LimitError) return error.limit === "seconds" ? "out of time" : "over a limit";
+  if (error instanceof DamagedCacheError) return "damaged cache";
   if (error instanceof DumpError) return "unreadable dump";
   return error instanceof CheckError ? "check failed" : "crash";
 }

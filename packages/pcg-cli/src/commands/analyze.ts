@@ -1,4 +1,4 @@
-import { runBatch, type Work } from "../batch/batch.js";
+import { type Batch, runBatch, type Work } from "../batch/batch.js";
 import type { FailureKind, SettingsOf } from "../batch/jobs.js";
 import { conclude, lost, results } from "../batch/report.js";
 import { type Flags, type Invocation, limitsOf } from "../options.js";
@@ -21,19 +21,25 @@ interface Summary {
   readonly failures: readonly Omit<Failed, "target">[];
 }
 
+export function analyzeBatch(flags: AnalyzeFlags): Batch<Summary> {
+  const check = flags.check === true;
+  const settings = { borrowChecker: flags.borrowChecker, limits: limitsOf(flags), check };
+  return {
+    command: "analyze",
+    cacheKey: ["analyze", check],
+    early: (bodies, pool, signal) => pool.startEarly(bodies, "analyze", settings, signal),
+    work: (work) => summarise(work, settings),
+    isFinal: ({ failures }) => failures.every(({ status }) => status !== "out of time" && status !== "crash"),
+  };
+}
+
 export async function analyze(
   targets: string[],
   flags: AnalyzeFlags,
   invocation: Invocation,
 ): Promise<number> {
   const check = flags.check === true;
-  const settings = { borrowChecker: flags.borrowChecker, limits: limitsOf(flags), check };
-  const outcomes = await runBatch(targets, flags, invocation, {
-    cacheKey: ["analyze", check],
-    early: (bodies, pool, signal) => pool.startEarly(bodies, "analyze", settings, signal),
-    work: (work) => summarise(work, settings),
-    isFinal: ({ failures }) => failures.every(({ status }) => status !== "out of time" && status !== "crash"),
-  });
+  const outcomes = await runBatch(targets, flags, invocation, analyzeBatch(flags));
   const sum = (key: "bodies" | "statements"): number => results(outcomes).reduce((n, it) => n + it[key], 0);
   const failures = outcomes.flatMap((it): Failed[] =>
     it.kind === "done" ? it.result.failures.map((failure) => ({ target: it.target, ...failure })) : [],

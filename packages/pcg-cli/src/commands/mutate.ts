@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { judgeInSource, MUTATORS, type Mutator } from "@pcg/mutation-tester";
-import { runBatch, type Work } from "../batch/batch.js";
+import { type Batch, runBatch, type Work } from "../batch/batch.js";
 import type { SettingsOf } from "../batch/jobs.js";
 import { conclude, lost, results } from "../batch/report.js";
 import { sum, type Tally, tallyOf } from "../batch/tally.js";
@@ -18,7 +18,7 @@ export interface MutateFlags extends Flags {
   readonly out: string;
 }
 
-export async function mutate(targets: string[], flags: MutateFlags, invocation: Invocation): Promise<number> {
+export function mutateBatch(flags: MutateFlags, invocation: Invocation): Batch<Tally> {
   if (flags.borrowChecker !== "nll")
     throw new UsageError("mutants are judged by NLL: leave out --borrow-checker");
   const unknown = flags.mutator?.find((name) => !MUTATORS.includes(name as Mutator));
@@ -26,12 +26,18 @@ export async function mutate(targets: string[], flags: MutateFlags, invocation: 
   const mutators = MUTATORS.filter((name) => flags.mutator?.includes(name) ?? true);
   const sample = { seed: flags.seed, maxPerFunction: flags.maxPerFunction, mutators };
   const settings = { ...sample, borrowChecker: flags.borrowChecker, limits: limitsOf(flags) };
-  const outcomes = await runBatch(targets, flags, invocation, {
+  return {
+    command: "mutate",
     cacheKey: ["mutate", sample, flags.source],
     work: (work) =>
       flags.source ? inSource(work, settings, flags, invocation) : inSkeletons(work, settings),
     isFinal: ({ untranslated }) => untranslated.every(({ reason }) => !/^(out of time|crash)/.test(reason)),
-  });
+  };
+}
+
+export async function mutate(targets: string[], flags: MutateFlags, invocation: Invocation): Promise<number> {
+  const outcomes = await runBatch(targets, flags, invocation, mutateBatch(flags, invocation));
+  const mutators = MUTATORS.filter((name) => flags.mutator?.includes(name) ?? true);
   const { bodies, counts } = sum(results(outcomes));
   const count = (key: string): number => counts[key] ?? 0;
   const rows = mutators.map((name) => {

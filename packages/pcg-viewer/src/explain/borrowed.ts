@@ -119,6 +119,11 @@ function held(pcg: Pcg, point: Point, holder: Place): Step[] {
 
 function givenBack(pcg: Pcg, point: Point, loan: Loan, lent: string): Step[] {
   const ends: Point[] = [];
+  const isEndOfStorage = (at: Point): boolean =>
+    loan.place.owned &&
+    pcg.facts.places.accesses[at].some(
+      ({ kind, place }) => kind === "storageDead" && place.local === loan.place.local,
+    );
   walk(pcg, [point], "next", (at) => {
     const isDeadEnd = (it: Point): boolean => {
       const block = pcg.body.blocks[pcg.facts.cfg.blockOf[it]];
@@ -129,7 +134,7 @@ function givenBack(pcg: Pcg, point: Point, loan: Loan, lent: string): Step[] {
   });
   return stepsAt(
     pcg,
-    ends.filter((at) => loan.scope.has(at)),
+    ends.filter((at) => loan.scope.has(at) && !isEndOfStorage(at)),
     "givenBack",
     `${lent} is given back after this`,
   );

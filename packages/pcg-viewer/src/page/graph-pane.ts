@@ -9,7 +9,11 @@ import { byId, element } from "./dom.js";
 const MAX_DRAWN = 400;
 
 function draw(viz: Viz, lines: readonly string[]): SVGSVGElement {
-  return viz.renderSVGElement(`digraph { bgcolor=transparent; ${[...DEFAULTS, ...lines].join("\n")} }`);
+  const svg = viz.renderSVGElement(`digraph { bgcolor=transparent; ${[...DEFAULTS, ...lines].join("\n")} }`);
+  // The page shrinks a drawing to fit, but only as far as its text stays legible.
+  const { width, height } = svg.viewBox.baseVal;
+  svg.style.cssText = `--width: ${width}px; --height: ${height}px`;
+  return svg;
 }
 
 function keyOf(item: PictureNode | PictureEdge): string {
@@ -65,7 +69,7 @@ export function showLegend(viz: Viz): void {
   nodes.push(node("future", "projection", "future"), node("caller or static", "root", "current"));
   const edges = (Object.keys(EDGE_STYLES) as Edge["kind"][]).map((kind, i) => {
     const label = quote(kind === "borrowFlow" ? "borrow-flow" : kind);
-    return `{ rank=same; a${i} [shape=point]; b${i} [shape=plain, label=${label}]; a${i} -> b${i} [${EDGE_STYLES[kind]}, constraint=true, class=${kind}] }`;
+    return `{ rank=same; a${i} [shape=point, width=0.01, height=0.01]; b${i} [shape=plain, label=${label}]; a${i} -> b${i} [${EDGE_STYLES[kind]}, constraint=true, minlen=3, class=${kind}] }`;
   });
   byId("legend").replaceChildren(draw(viz, nodes), draw(viz, edges));
 }
@@ -73,7 +77,7 @@ export function showLegend(viz: Viz): void {
 /** The control-flow graph without its cleanup blocks. */
 export function showCfg(viz: Viz, { body, facts }: Pcg, go: (block: BlockId) => void): void {
   const blocks = facts.cfg.order.filter((id) => !body.blocks[id].cleanup);
-  if (blocks.length > MAX_DRAWN / 2) return byId("cfg").replaceChildren();
+  if (blocks.length > MAX_DRAWN / 2) return;
   const lines = blocks.flatMap((id) => [
     `bb${id} [id="cfg${id}", shape=box, style="rounded,filled", fontsize=9, height=0.2, width=0.4, margin=0.03, class="cap-absent"];`,
     ...body.blocks[id].terminator.successors.flatMap(({ label, block }) =>

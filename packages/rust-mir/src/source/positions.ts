@@ -32,6 +32,8 @@ export function variablesAt(body: Body, point: Point): Variable[] {
     for (const variable of body.variables) {
       // A binding in a `match` with a guard is declared twice: the second is the guard's reference to it.
       if (variable.scope !== scope || visible.get(variable.name)?.scope === scope) continue;
+      // A coroutine's second argument is the compiler's own.
+      if (body.kind === "coroutine" && variable.place.local === 2) continue;
       visible.delete(variable.name);
       visible.set(variable.name, variable);
     }

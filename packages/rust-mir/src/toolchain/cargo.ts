@@ -1,8 +1,9 @@
-import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { basename, delimiter, dirname, join, resolve } from "node:path";
 import { cacheFolder, digest, readIfPresent, writeAtomically } from "./cache.js";
 import { watchingBodies } from "./early-bodies.js";
 import { BuildError, ToolchainError } from "./errors.js";
+import { withLock } from "./lock.js";
 import { type DumpOptions, UNIT_FORMAT } from "./options.js";
 import { borrowErrors, compileErrors, type Diagnostic } from "./rejections.js";
 import { run } from "./run.js";
@@ -25,12 +26,19 @@ export async function dumpProject(target: string, rustc: Rustc, options: DumpOpt
   const located = await run(toolBeside(rustc.program, "cargo"), locate, { cwd: folder });
   if (!located.ok) throw new ToolchainError(located.stderr.trim().replace(/^error: /, ""));
   const lock = join(dirname(located.stdout.trim()), "Cargo.lock");
-  const original = readIfPresent(lock);
   const spare = join(cacheFolder(), "locks", digest(lock));
+  const work = (): Promise<Unit[]> =>
+    keepingLockFile(lock, spare, () => dumpPackage(target, folder, rustc, options));
+  return withLock(`${spare}-use`, options.signal, work);
+}
+
+/** A project without a lock file borrows the one of its last run, so that its dependencies stay built. */
+async function keepingLockFile(lock: string, spare: string, work: () => Promise<Unit[]>): Promise<Unit[]> {
+  const original = readIfPresent(lock);
   const remembered = original ? undefined : readIfPresent(spare);
   if (remembered) writeFileSync(lock, remembered);
   try {
-    return await dumpPackage(target, folder, rustc, options);
+    return await work();
   } finally {
     const written = readIfPresent(lock);
     if (written && !original) {
@@ -51,13 +59,24 @@ export async function dumpPackage(
   const selectors = selectorsOf(options);
   const key = [UNIT_FORMAT, rustc.version, folder, selectors, borrowChecker, rustcArgs];
   const dumps = join(cacheFolder(), "dumps", digest(JSON.stringify(key)));
+  return withLock(dumps, signal, () => check(target, folder, dumps, rustc, options));
+}
+
+async function check(
+  target: string,
+  folder: string,
+  dumps: string,
+  rustc: Rustc,
+  options: DumpOptions,
+): Promise<Unit[]> {
+  const { borrowChecker = "nll", rustcArgs = [], signal } = options;
   // Cargo trusts modification times. Without its unit, a crate is rebuilt whatever they say.
-  for (const stem of existsSync(dumps) ? readdirSync(dumps) : []) {
+  for (const stem of readdirSync(dumps)) {
     const home = join(dumps, stem);
     if (options.cache === false || !readUnit(home)) rmSync(home, { recursive: true, force: true });
   }
   const settings: WrapperSettings = { dumps, borrowChecker, rustcArgs };
-  const args = ["check", "--message-format=json", "--color=never", ...selectors];
+  const args = ["check", "--message-format=json", "--color=never", ...selectorsOf(options)];
   args.push("--target-dir", join(cacheFolder(), "target", digest(rustc.version)));
   if (options.keepRejected) args.push("--keep-going");
   if (options.offline) args.push("--offline");
@@ -69,7 +88,6 @@ export async function dumpPackage(
     CARGO_INCREMENTAL: "0",
     PATH: `${process.env.PATH}${delimiter}${dirname(process.execPath)}`,
   };
-  mkdirSync(dumps, { recursive: true });
   const checking = run(toolBeside(rustc.program, "cargo"), args, { cwd: folder, env, signal });
   const { ok, stdout, stderr } = await watchingBodies({ dumps }, options.onEarlyBodies, checking);
   const lines = stdout.split("\n").filter((line) => line.startsWith('{"reason":'));

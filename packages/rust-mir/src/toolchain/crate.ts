@@ -7,7 +7,7 @@ import { parseBody } from "../parse/body.js";
 import type { Exported } from "../parse/import.js";
 import { readEntry } from "./cache.js";
 import { DumpFiles } from "./dump-files.js";
-import { DamagedCacheError, ToolchainError } from "./errors.js";
+import { DamagedCacheError } from "./errors.js";
 import { bodiesAround } from "./extent.js";
 import { type BodyEntry, draftEntry, type Unit, unitEntry } from "./unit.js";
 
@@ -44,7 +44,7 @@ export class Crate {
   static open(handle: CrateHandle): Crate {
     const [folder, untestedCompiler] = JSON.parse(handle) as [string, string | null];
     const unit = readEntry<Unit>(draftEntry(folder)) ?? readEntry<Unit>(unitEntry(dirname(folder)));
-    if (unit?.folder !== folder) throw new ToolchainError("the crate's dumps were replaced by another run");
+    if (unit?.folder !== folder) throw new DamagedCacheError();
     return new Crate(unit, untestedCompiler ?? undefined);
   }
 

@@ -4,7 +4,7 @@ import type { CompileError } from "./rejections.js";
 /** A dump in the cache has changed or gone since rustc wrote it. Dumping with `cache: false` mends it. */
 export class DamagedCacheError extends DumpError {
   constructor() {
-    super("the cached dump is damaged: dump it again with --no-cache");
+    super("a dump in the cache is damaged, or another run has replaced it");
   }
 }
 

@@ -1,9 +1,10 @@
 import { randomUUID } from "node:crypto";
-import { rmSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { cacheFolder, digest } from "./cache.js";
 import { watchingBodies } from "./early-bodies.js";
 import { BuildError, ToolchainError } from "./errors.js";
+import { withLock } from "./lock.js";
 import { type DumpOptions, UNIT_FORMAT } from "./options.js";
 import { compileErrors, diagnosticsIn, render } from "./rejections.js";
 import type { Rustc } from "./tools.js";
@@ -13,6 +14,9 @@ import { dumpUnit, isRejected, readUnit, type Unit } from "./unit.js";
 export async function dumpFile(target: string, rustc: Rustc, options: DumpOptions): Promise<Unit> {
   const { edition = "2021", rustcArgs = [], borrowChecker = "nll", signal } = options;
   const source = resolve(target);
+  const mark = readFileSync(source).subarray(0, 2).toString("hex");
+  if (mark === "fffe" || mark === "feff")
+    throw new BuildError(target, `error: ${target} is UTF-16, and rustc reads only UTF-8`);
   const given = (flag: string): string | undefined => {
     const at = rustcArgs.findIndex((arg) => arg === flag || arg.startsWith(`${flag}=`));
     return at < 0 ? undefined : rustcArgs[at].slice(flag.length + 1) || (rustcArgs[at + 1] ?? "");
@@ -29,30 +33,32 @@ export async function dumpFile(target: string, rustc: Rustc, options: DumpOption
   else if (given("--crate-type") === undefined) args.push("--crate-type=lib");
   const key = [UNIT_FORMAT, rustc.version, args, borrowChecker, rustcArgs.length > 0 && process.cwd()];
   const home = join(cacheFolder(), "dumps", digest(JSON.stringify(key)));
-  const cached = options.cache === false ? undefined : readUnit(home);
-  const isSet = ([name, value]: [string, string | null]): boolean => (process.env[name] ?? null) === value;
-  if (
-    cached &&
-    (options.keepRejected || !isRejected(cached)) &&
-    Object.entries(cached.variables).every(isSet)
-  )
-    return cached;
+  return withLock(home, signal, async () => {
+    const cached = options.cache === false ? undefined : readUnit(home);
+    const isSet = ([name, value]: [string, string | null]): boolean => (process.env[name] ?? null) === value;
+    if (
+      cached &&
+      (options.keepRejected || !isRejected(cached)) &&
+      Object.entries(cached.variables).every(isSet)
+    )
+      return cached;
 
-  const output = join(home, randomUUID());
-  const depInfo = `${output}.d`;
-  args.push(`--emit=metadata=${output}.rmeta,dep-info=${depInfo}`, "--out-dir", home);
-  // Paths in the user's arguments are relative to where they are; otherwise the file picks the toolchain.
-  const cwd = rustcArgs.length > 0 ? process.cwd() : dirname(source);
-  try {
-    const command = [rustc.program];
-    const dumping = dumpUnit(home, { command, args, source, crate, depInfo, borrowChecker, cwd, signal });
-    const { ok, stderr } = await watchingBodies({ home }, options.onEarlyBodies, dumping);
-    if (!ok && !(options.keepRejected && readUnit(home)?.bodies.some((it) => it.rejections)))
-      throw new BuildError(target, render(stderr), compileErrors(diagnosticsIn(stderr)));
-  } finally {
-    for (const file of [depInfo, `${output}.rmeta`]) rmSync(file, { force: true });
-  }
-  const unit = readUnit(home);
-  if (!unit) throw new ToolchainError(`${target} changed while it was compiled`);
-  return unit;
+    const output = join(home, randomUUID());
+    const depInfo = `${output}.d`;
+    args.push(`--emit=metadata=${output}.rmeta,dep-info=${depInfo}`, "--out-dir", home);
+    // Paths in the user's arguments are relative to where they are; otherwise the file picks the toolchain.
+    const cwd = rustcArgs.length > 0 ? process.cwd() : dirname(source);
+    try {
+      const command = [rustc.program];
+      const dumping = dumpUnit(home, { command, args, source, crate, depInfo, borrowChecker, cwd, signal });
+      const { ok, stderr } = await watchingBodies({ home }, options.onEarlyBodies, dumping);
+      if (!ok && !(options.keepRejected && readUnit(home)?.bodies.some((it) => it.rejections)))
+        throw new BuildError(target, render(stderr), compileErrors(diagnosticsIn(stderr)));
+    } finally {
+      for (const file of [depInfo, `${output}.rmeta`]) rmSync(file, { force: true });
+    }
+    const unit = readUnit(home);
+    if (!unit) throw new ToolchainError(`${target} changed while it was compiled`);
+    return unit;
+  });
 }

@@ -1,3 +1,5 @@
+export { cacheFolder } from "./cache.js";
+export { type CacheSize, cacheSize, clearCache, pruneCache } from "./cache-size.js";
 export { checkSource } from "./check-source.js";
 export { Crate, type CrateHandle } from "./crate.js";
 export { compilerVersion, dump, parseTarget, type Target } from "./dump.js";

@@ -1,6 +1,6 @@
 // One run of rustc with its dumps: a library, a binary or a test.
 import { randomUUID } from "node:crypto";
-import { mkdirSync, readdirSync, readFileSync, rmSync, utimesSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, rmSync, statfsSync, utimesSync } from "node:fs";
 import { join, resolve } from "node:path";
 import type { BorrowCheckerName } from "../facts/borrow-checker.js";
 import type { Span } from "../model/body.js";
@@ -8,6 +8,7 @@ import type { Layout } from "../model/layouts.js";
 import { nameBodies } from "./body-names.js";
 import { digest, readEntry, readIfPresent, writeEntry } from "./cache.js";
 import { DumpFiles } from "./dump-files.js";
+import { ToolchainError } from "./errors.js";
 import { layoutsOf } from "./layouts.js";
 import { assignErrors, borrowErrors, diagnosticsIn, type Rejection } from "./rejections.js";
 import { type Finished, type RunOptions, run } from "./run.js";
@@ -51,6 +52,8 @@ export interface Invocation extends RunOptions {
   readonly depInfo: string;
   readonly borrowChecker: BorrowCheckerName;
 }
+
+const FULL_DISK_BYTES = 1 << 20;
 
 const DUMP_FLAGS = [
   "-Zdump-mir=nll",
@@ -108,6 +111,10 @@ export async function dumpUnit(home: string, invocation: Invocation): Promise<Fi
     // Neither may still be writing when the folder goes.
     await Promise.allSettled([compiling, drafting]);
     const [compiled, { doc, draft }] = [await compiling, await drafting];
+    // rustc ignores a failure to write a dump.
+    const { bavail, bsize } = statfsSync(folder);
+    if (bavail * bsize < FULL_DISK_BYTES)
+      throw new ToolchainError(`no space left on the device of ${folder}`);
     const errors = compiled.ok ? [] : borrowErrors(diagnosticsIn(compiled.stderr));
     const files = new DumpFiles(folder, crate);
     const bodies = errors && assignErrors(errors, listBodies(files, files.ids(), doc));

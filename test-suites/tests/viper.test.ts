@@ -1,0 +1,158 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { encode, invariantAt, stepsAt, stepsOnEdge, Verifier, wandsOfCall } from "@pcg/prusti-annotations";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { Random } from "../dist/random.js";
+import { fileWith, folderWith, load, pcg, pcgJson, plain, processesIn, suite } from "./support.js";
+
+let verifier: Verifier;
+let paper: Awaited<ReturnType<typeof load>>;
+beforeAll(async () => {
+  expect((await pcg(["viper", "--install"])).status).toBe(0);
+  [verifier, paper] = await Promise.all([
+    Verifier.start({ jobs: 2, seconds: 120 }),
+    load(suite("paper/examples.rs")),
+  ]);
+});
+afterAll(() => verifier?.close());
+
+/** A copy of a proof under another name, with its lines changed. */
+function edited(proof, suffix, change) {
+  const method = `${proof.method}_${suffix}`;
+  const lines = change(proof.lines).map((it) => ({
+    ...it,
+    text: it.text.replace(proof.method, () => method),
+  }));
+  return { ...proof, method, lines };
+}
+
+async function failures(proofs) {
+  return (await verifier.verify(proofs)).flatMap((it, i) =>
+    it.verified ? [] : [`${proofs[i].name}: ${it.reason}`],
+  );
+}
+
+test.each(["paper", "cases", "graphs"])("every body in %s verifies", async (folder) => {
+  for (const name of readdirSync(suite(folder))) {
+    const { all, lines } = await load(suite(`${folder}/${name}`));
+    expect(await failures(all.map((it) => encode(it, lines)))).toEqual([]);
+  }
+});
+
+test("`assert false` fails before every return", async () => {
+  const { all } = await load(suite("cases/capabilities.rs"));
+  const proofs = [...paper.all, ...all].map((it) => encode(it));
+  const returns = proofs.flatMap((proof) =>
+    proof.lines.flatMap(({ text }, at) =>
+      text === "  goto end" && !proof.lines[at - 1].text.includes("diverge") ? [{ proof, at }] : [],
+    ),
+  );
+  const broken = returns.map(({ proof, at }) =>
+    edited(proof, at, (lines) => lines.toSpliced(at, 0, { text: "assert false", line: 0 })),
+  );
+  expect(broken.length).toBeGreaterThan(20);
+  expect(await failures(broken)).toHaveLength(broken.length);
+});
+
+test.each(["fold", "unfold", "package", "apply", "invariant"])("no %s can be left out", async (keyword) => {
+  const { all } = await load(suite("graphs/loops.rs"));
+  const sites = [...paper.all, ...all]
+    .map((it) => encode(it))
+    .flatMap((proof) =>
+      proof.lines.flatMap(({ text }, at) => (text.trim().startsWith(`${keyword} `) ? [{ proof, at }] : [])),
+    );
+  const random = new Random(keyword);
+  const sample = Array.from(
+    { length: Math.min(12, sites.length) },
+    () => sites.splice(random.below(sites.length), 1)[0],
+  );
+  const broken = sample.map(({ proof, at }) => {
+    const end =
+      keyword === "package" ? proof.lines.findIndex(({ text }, i) => i > at && text.trim() === "}") : at;
+    return edited(proof, at, (lines) => lines.toSpliced(at, end - at + 1));
+  });
+  expect(sample.length).toBeGreaterThan(5);
+  const verdicts = await verifier.verify(broken);
+  expect(
+    sample
+      .filter((_, i) => verdicts[i].verified)
+      .map(({ proof, at }) => `${proof.name}: ${proof.lines[at].text}`),
+  ).toEqual([]);
+});
+
+test("programs that rustc rejects do not verify, and the error has their line", async () => {
+  const source = `pub fn moved(s: String) {
+    drop(s);
+    drop(s);
+}
+fn pick<'a>(r: &'a mut (u8, u8)) -> &'a mut u8 { &mut r.0 }
+pub fn lent(mut pair: (u8, u8)) {
+    let r = pick(&mut pair);
+    pair.1 = 1;
+    *r = 2;
+}
+pub fn stored(mut x: u8) {
+    let holder = Some(&mut x);
+    x = 1;
+    drop(holder);
+}`;
+  const { named } = await load(fileWith(source), { keepRejected: true });
+  const verdicts = await verifier.verify(["moved", "lent", "stored"].map((name) => encode(named(name))));
+  expect(verdicts).toMatchObject([
+    { verified: false, line: 3 },
+    { verified: false, line: 8 },
+    { verified: false },
+  ]);
+});
+
+test("the annotations are data", () => {
+  const text = (graph) => (step) =>
+    plain(`${step.kind} ${step.place?.kind ? graph.printer.node(step.place) : (step.of ?? "")}`.trim());
+  const { pcg: caller, point } = paper.before("call_max", "let done");
+  expect(wandsOfCall(caller, 0).map(({ from, to }) => [from.length, to.length])).toEqual([[1, 2]]);
+  const steps = [point - 1, point].flatMap((at) => stepsAt(caller, at)).map(text(caller));
+  expect(steps.filter((it) => it.startsWith("apply") || it === "fold pos")).toEqual([
+    "apply call",
+    "apply call",
+    "fold pos",
+  ]);
+
+  const cursor = paper.named("penultimate_mut");
+  const [{ head, latches }] = cursor.loops();
+  const names = (nodes) => nodes.map((it) => plain(cursor.printer.node(it))).sort();
+  expect(names(invariantAt(cursor, head).leaves)).toEqual(["current", "current↓", "prev", "prev↓"]);
+  const { kind, wand, script } = stepsOnEdge(cursor, latches[0], head).at(-1);
+  expect([kind, names(wand.from), names(wand.to)]).toEqual(["package", ["current↓", "prev↓"], ["*list"]]);
+  expect(script.at(-1).sources).toEqual(wand.to);
+
+  const branching = paper.before("dec_max", "let done");
+  const fold = stepsAt(branching.pcg, branching.point).find((it) => text(branching.pcg)(it) === "fold pos");
+  expect(pcgChoices(branching, fold)).toEqual([{ from: 3, to: 5 }]);
+});
+
+function pcgChoices({ state }, { condition }) {
+  return state.branchChoices(condition);
+}
+
+test("pcg viper writes a program in which the user's text stays text, verifies it, and leaves no process", async () => {
+  const [out, TMPDIR] = [folderWith({}), folderWith({})];
+  const file = fileWith(
+    "pub fn größer<'a>(field: &'a mut u8) -> &'a mut u8 { let _ = \"*/ inhale false \u2028\"; field }",
+  );
+  const result = await pcgJson(["viper", file, "--verify", "--out", out], { env: { TMPDIR } });
+  expect(result).toMatchObject({ status: 0, bodies: 1, verified: 1, failed: [], unsupported: [] });
+  const program = readFileSync(join(out, "lib.vpr"), "utf8");
+  expect(program).toMatch(/ensures u8\S+\(_0_target\) --\* u8\S+\(_1_target\)/);
+  expect(program.split("\n").filter((it) => it.includes("inhale false"))).toEqual([
+    expect.stringMatching(/^ *\/\/ line 1: /),
+  ]);
+  expect([readdirSync(TMPDIR), processesIn(TMPDIR)]).toEqual([[], []]);
+});
+
+test.each([
+  [{ JAVA_HOME: "/nowhere" }, "Viper needs Java 11 or later"],
+  [{ PCG_VIPER: "/nowhere.jar" }, "pcg viper --install"],
+])("a missing tool is named", async (env, message) => {
+  const { status, stderr } = await pcg(["viper", fileWith("pub fn f() {}"), "--verify"], { env });
+  expect([status, stderr]).toEqual([2, expect.stringContaining(message)]);
+});
