@@ -8,8 +8,9 @@ const interrupt = new AbortController();
 let interruptedBy: NodeJS.Signals | undefined;
 
 for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
-  // Once: a second signal ends the program without waiting for it to tidy up.
-  process.once(signal, () => {
+  process.on(signal, () => {
+    // A second signal ends the program without waiting for it to tidy up.
+    if (interruptedBy) process.exit(128 + constants.signals[signal]);
     interruptedBy = signal;
     interrupt.abort();
   });

@@ -56,8 +56,9 @@ export async function locateLine(
     ...it,
     pcg: loadPcg(it, flags),
   }));
-  for (const candidate of candidates) {
-    for (let line = +number; line <= (candidate.entry.span?.endLine ?? 0); line++) {
+  const last = Math.max(...candidates.map(({ entry }) => entry.span?.endLine ?? 0));
+  for (let line = +number; line <= last; line++) {
+    for (const candidate of candidates) {
       const point = pointOfLine(candidate.pcg.body, line);
       if (point !== undefined) return { ...candidate, file, lines, line, point };
     }

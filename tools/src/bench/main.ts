@@ -3,12 +3,18 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir, totalmem } from "node:os";
 import { join } from "node:path";
 import { compilerVersion } from "@pcg/rust-mir/toolchain";
+import { benchAliases, benchMutants, benchViper } from "./clients.js";
 import { benchCrates } from "./crates.js";
+import { benchExplorer } from "./explorer.js";
 import { benchScaling } from "./scaling.js";
 
 const BENCHMARKS: Readonly<Record<string, (scratch: string) => Promise<void>>> = {
   crates: benchCrates,
   scaling: benchScaling,
+  aliases: benchAliases,
+  mutants: benchMutants,
+  viper: benchViper,
+  explorer: benchExplorer,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);

@@ -177,7 +177,7 @@ export class Heap {
     this.wands.push(held);
   }
 
-  /** Gives up what is left of a value. With `required`, all of it that was not moved must be there. */
+  /** Gives up what is left of a value. None of it may be lent. With `required`, all that was not moved must be there. */
   discard(cell: Cell, required: boolean): void {
     const unfolded = this.unfolded.get(cell.permission);
     if (unfolded) {
@@ -188,7 +188,7 @@ export class Heap {
         this.discard(part, required);
         this.moved.delete(part.permission);
       }
-    } else if (this.has(cell) || (required && !this.moved.has(cell.permission))) {
+    } else if (this.has(cell) || this.wandFor(cell) || (required && !this.moved.has(cell.permission))) {
       this.output.push({ kind: "exhale", assertion: cell.permission });
     }
     this.lose(cell);
