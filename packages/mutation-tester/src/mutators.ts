@@ -10,7 +10,8 @@ export interface Claims extends Pick<Pcg, "body" | "facts"> {
 
 export type ClaimsAt = Pick<PcgState, "capability" | "initialisation" | "blockers" | "edgesFrom" | "node">;
 
-export function mutantsAt(pcg: Claims, point: Point): Mutant[] {
+/** For the places that are borrowed there or used next to it, and for `others`. */
+export function mutantsAt(pcg: Claims, point: Point, others: readonly Place[] = []): Mutant[] {
   const { facts } = pcg;
   const loans = facts.loansInScope(point);
   // A skeleton cannot express the borrows that protect a match guard.
@@ -18,7 +19,7 @@ export function mutantsAt(pcg: Claims, point: Point): Mutant[] {
   const state = pcg.stateAt(point);
   const nearby = [point, ...facts.cfg.previous(point)].flatMap((it) => facts.places.accesses[it]);
   const locals = new Set([...loans, ...nearby].map(({ place }) => place.local));
-  const places = new Set<Place>();
+  const places = new Set<Place>(others);
   for (const local of locals) places.add(facts.places.local(local));
   for (const { place } of nearby) for (const around of place.path) places.add(around);
   for (const place of places) {

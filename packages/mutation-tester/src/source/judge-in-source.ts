@@ -18,7 +18,7 @@ import { MUTATORS } from "../mutant.js";
 import { mutantsAt } from "../mutators.js";
 import { DEFAULT_MAX_PER_FUNCTION, randomFor, type SampleOptions, shuffle } from "../sample.js";
 import { Copy, type Insertion } from "./copy.js";
-import { insertionFor, sitesOf, statementsOf } from "./sites.js";
+import { insertionFor, namedPlaces, sitesOf, statementsOf } from "./sites.js";
 
 /** Judges the accesses to named variables that can share one compilation. The user's files stay as they are. */
 export async function judgeInSource(
@@ -76,8 +76,8 @@ function choose(
   const { seed = 0, maxPerFunction = DEFAULT_MAX_PER_FUNCTION, mutators = MUTATORS } = options;
   const { body, facts } = pcg;
   const found = sitesOf(pcg, statements).flatMap(({ point, position }) =>
-    mutantsAt(pcg, point).flatMap((mutant) => {
-      const text = insertionFor(pcg, mutant);
+    mutantsAt(pcg, point, namedPlaces(pcg, point)).flatMap((mutant) => {
+      const text = insertionFor(pcg, mutant, position);
       const { mutator, place, access } = mutant;
       // Unlike in MIR, an assignment also drops, and a new value outlasts the branch.
       const isWanted = mutator === "permitted" ? access !== "write" : mutators.includes(mutator);

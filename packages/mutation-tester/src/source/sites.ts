@@ -39,28 +39,47 @@ export function sitesOf({ body, facts }: Pcg, statements: readonly SyntaxNode[])
       block.cleanup ? [] : Array.from({ length: endOf(block) - block.start + 1 }, (_, i) => block.start + i),
     )
     .map((point) => ({ point, range: rangeAt(point) }));
+  const start = { line: body.locals[0].span?.line ?? 0, column: 0 };
   return statements.flatMap((statement) => {
     const first = points.find(({ range }) => range && encloses(statement, range));
     const before = first ? facts.cfg.previous(first.point).map(rangeAt) : [];
-    const isClear =
-      before.length < 2 &&
-      before.every(
-        (it) =>
-          it && comparePositions(it.start, statement.start) < 0 && encloses(statement.parent as Range, it),
-      );
-    return first && isClear ? [{ position: statement.start, point: first.point }] : [];
+    // Code from a macro before the first point may already belong to the statement.
+    const isClear = before.every(
+      (it) => it && comparePositions(it.start, statement.start) < 0 && comparePositions(start, it.start) <= 0,
+    );
+    // The temporary for a block's last expression comes to life before the block's statements.
+    const earlier = statement.parent?.children.slice(1, statement.parent.children.indexOf(statement)) ?? [];
+    const starts = earlier.map((sibling) =>
+      points.findIndex(({ range }) => range && encloses(sibling, range)),
+    );
+    const isInOrder = first && starts.every((index) => index < points.indexOf(first));
+    return first && isInOrder && isClear ? [{ position: statement.start, point: first.point }] : [];
   });
+}
+
+/** The variables in scope, their targets, and the fields of both. */
+export function namedPlaces({ body, facts: { places } }: Pcg, point: Point): Place[] {
+  const variables = variablesAt(body, point).map(({ place }) => places.of(place));
+  const wholes = variables.flatMap((place) => [place, ...[places.deref(place) ?? []].flat()]);
+  const isStruct = ({ ty }: Place): boolean =>
+    ty.kind === "tuple" || (ty.kind === "named" && body.layouts.get(ty.path.name)?.kind === "struct");
+  return [...wholes, ...wholes.filter(isStruct).flatMap((place) => places.fields(place))];
 }
 
 /** The statement that makes a mutant's access, if Rust can name its places there. */
 export function insertionFor(
   { body, facts }: Pcg,
   { point, access, place, blocker }: Mutant,
+  position: Position,
 ): string | undefined {
   const spell = (it: Place): string | undefined => {
     const { parent, step } = it;
-    if (!parent)
-      return variablesAt(body, point).find((variable) => facts.places.of(variable.place) === it)?.name;
+    if (!parent) {
+      // The scope of a `let ... else` starts before its own statement.
+      const { name, span } =
+        variablesAt(body, point).find((variable) => facts.places.of(variable.place) === it) ?? {};
+      return span && comparePositions(span, position) < 0 ? name : undefined;
+    }
     const base = spell(parent);
     if (base === undefined) return undefined;
     if (step?.kind === "deref") return `(*${base})`;

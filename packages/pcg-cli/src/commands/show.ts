@@ -1,5 +1,6 @@
 import type { Pcg, Phase } from "@pcg/pcg-core";
 import { endOf, type Point, pointOfLine } from "@pcg/rust-mir";
+import type { Crate } from "@pcg/rust-mir/toolchain";
 import { targetsOf } from "../batch/targets.js";
 import { choicesOf } from "../choices.js";
 import { EXIT, UsageError } from "../errors.js";
@@ -20,7 +21,7 @@ export interface ShowFlags extends Flags {
 }
 
 export async function show(targets: string[], flags: ShowFlags, invocation: Invocation): Promise<number> {
-  const crates = [];
+  const crates: Crate[] = [];
   for (const target of targetsOf(targets, flags.list))
     crates.push(...(await loadCrates(target, flags, invocation)));
   const pcg = loadPcg(findFunction(crates, flags.function), flags);

@@ -1,5 +1,6 @@
 import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { toHtml } from "@pcg/pcg-viewer";
+import type { Crate } from "@pcg/rust-mir/toolchain";
 import { targetsOf } from "../batch/targets.js";
 import { EXIT, UsageError } from "../errors.js";
 import { selectBodies } from "../functions.js";
@@ -16,7 +17,7 @@ export async function view(
     throw new UsageError(`${out} exists and is not a page that pcg wrote: choose another --out`);
   }
   const targets = targetsOf(given, flags.list);
-  const crates = [];
+  const crates: Crate[] = [];
   for (const target of targets) crates.push(...(await loadCrates(target, flags, invocation)));
   const bodies = selectBodies(crates, flags.function);
   const html = await toHtml(bodies, {

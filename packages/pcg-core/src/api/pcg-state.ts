@@ -1,6 +1,14 @@
 import type { BlockId, BorrowFacts, Place, Region } from "@pcg/rust-mir";
 import { MultiDirectedGraph } from "graphology";
-import { type Capability, capabilityOf, loansOf, permissions } from "../graph/capability.js";
+import {
+  ALL,
+  type Capability,
+  capabilityOf,
+  type LoanLink,
+  leftBy,
+  loansOf,
+  permissions,
+} from "../graph/capability.js";
 import { type Condition, NEVER } from "../graph/condition.js";
 import type { BorrowEdge, Edge } from "../graph/edges.js";
 import { hasMovedPart, isMoved } from "../graph/initialisation.js";
@@ -11,7 +19,7 @@ import { aliasesInto } from "./aliases.js";
 import { type Hyperedge, hyperedgesOf } from "./hyperedges.js";
 import { type BranchChoice, branchChoicesOf, restriction } from "./paths.js";
 import type { Printer } from "./printer.js";
-import { blockingLoans, unblockOrder } from "./unblocking.js";
+import { unblockOrder } from "./unblocking.js";
 
 /** An edge, and the paths on which it exists. */
 export interface ConditionalEdge<E extends Edge = Edge> {
@@ -26,6 +34,9 @@ export type PcgGraph = MultiDirectedGraph<
 
 /** The graph and the capabilities at one moment. It never changes. */
 export class PcgState {
+  /** Finding them walks all of a local's parts, and clients ask about each part in turn. */
+  private loans: Map<Place, LoanLink[]> | undefined;
+
   /** @internal */
   constructor(
     private readonly facts: BorrowFacts,
@@ -36,7 +47,7 @@ export class PcgState {
 
   /** The greatest capability that packing, unpacking and weakening could give a place. */
   capability(place: Place): Capability {
-    return capabilityOf(permissions(this.state, place, loansOf(this.state, place.path[0])));
+    return capabilityOf(permissions(this.state, place, this.loansOf(place)));
   }
 
   /** The paper's capability of a node: none for a place that is labelled, or unpacked for writing. */
@@ -122,7 +133,9 @@ export class PcgState {
 
   /** The borrows that keep a place from being exclusive: of itself, its parts or what contains it. */
   blockers(place: Place): ConditionalEdge<BorrowEdge>[] {
-    return blockingLoans(this.state, place).map(({ edge, when }) => ({ edge, condition: when }));
+    return this.loansOf(place)
+      .filter(({ edge }) => leftBy(edge, place) !== ALL)
+      .map(({ edge, when }) => ({ edge, condition: when }));
   }
 
   /** The edges to remove, leaves first, for a place to be packed and unborrowed. */
@@ -159,6 +172,13 @@ export class PcgState {
       }
     }
     return graph;
+  }
+
+  private loansOf({ path: [local] }: Place): LoanLink[] {
+    this.loans ??= new Map();
+    const loans = this.loans.get(local) ?? loansOf(this.state, local);
+    this.loans.set(local, loans);
+    return loans;
   }
 }
 

@@ -5,7 +5,7 @@ import { isFuture, type Node } from "../graph/nodes.js";
 import type { Link, State } from "../graph/state.js";
 
 /** The borrows that keep a place from being exclusive. */
-export function blockingLoans(state: State, place: Place): LoanLink[] {
+function blockingLoans(state: State, place: Place): LoanLink[] {
   return loansOf(state, place.path[0]).filter(({ edge }) => leftBy(edge, place) !== ALL);
 }
 

@@ -1,5 +1,13 @@
 // Replays the annotations and checks, at each point, all that they or the compiler's facts changed.
-import { type BlockId, endOf, type Local, type MovedPaths, type Place, type Point } from "@pcg/rust-mir";
+import {
+  type BlockId,
+  endOf,
+  type Loan,
+  type Local,
+  type MovedPaths,
+  type Place,
+  type Point,
+} from "@pcg/rust-mir";
 import type { Analysis, BlockRecord } from "../analysis.js";
 import { Printer } from "../api/printer.js";
 import type { Annotation } from "../graph/annotations.js";
@@ -42,7 +50,7 @@ class Checker {
   readonly violations: Violation[] = [];
   private readonly agreement: CompilerAgreement;
   private readonly arriving = new Map<BlockId, Changes>();
-  private readonly issued;
+  private readonly issued: ReadonlyMap<Point, Loan>;
   private failed = false;
 
   constructor(private readonly analysis: Analysis) {

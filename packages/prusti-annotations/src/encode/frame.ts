@@ -69,7 +69,7 @@ export class Frame {
 
   constructor(
     readonly encoding: Encoding,
-    readonly heap = new Heap(encoding.types, encoding.ghost),
+    readonly heap: Heap = new Heap(encoding.types, encoding.ghost),
   ) {}
 
   copy(): Frame {

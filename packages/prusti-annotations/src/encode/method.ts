@@ -1,5 +1,5 @@
 // Walks a body once for each distinct graph that its paths reach a block with, so that no step needs a guard.
-import type { Pcg } from "@pcg/pcg-core";
+import type { LoopInvariant, Pcg } from "@pcg/pcg-core";
 import { type BlockId, endOf, instructionAt } from "@pcg/rust-mir";
 import { stepsAt, stepsOnEdge } from "../annotations.js";
 import { identifier, type Method, type Statement } from "../viper/ast.js";
@@ -33,7 +33,7 @@ class MethodEncoder {
   private readonly start: Frame;
   private readonly signature: Signature;
   private readonly variants = new Map<BlockId, Map<string, Variant>>();
-  private readonly loops;
+  private readonly loops: ReadonlyMap<BlockId, LoopInvariant>;
   private readonly body: Statement[] = [];
   private edges = 0;
 

@@ -9,10 +9,11 @@ export function cacheFolder(): string {
   return resolve(PCG_CACHE || join(XDG_CACHE_HOME || join(homedir(), ".cache"), "pcg"));
 }
 
-export function digest(data: string | Buffer): string {
+export function digest(data: string | Uint8Array): string {
   return createHash("sha256").update(data).digest("hex").slice(0, 24);
 }
 
+/** @internal Users of the types need not have those of Node. */
 export function readIfPresent(path: string): Buffer | undefined {
   try {
     return readFileSync(path);
@@ -22,7 +23,7 @@ export function readIfPresent(path: string): Buffer | undefined {
   }
 }
 
-export function writeAtomically(path: string, data: string | Buffer, mode?: number): void {
+export function writeAtomically(path: string, data: string | Uint8Array, mode?: number): void {
   mkdirSync(dirname(path), { recursive: true });
   const draft = `${path}.${randomUUID()}`;
   writeFileSync(draft, data, { mode });

@@ -75,7 +75,7 @@ async function check(
     const home = join(dumps, stem);
     if (options.cache === false || !readUnit(home)) rmSync(home, { recursive: true, force: true });
   }
-  const settings: WrapperSettings = { dumps, borrowChecker, rustcArgs };
+  const settings: WrapperSettings = { dumps, checkerFlags: rustc.checkerFlags[borrowChecker], rustcArgs };
   const args = ["check", "--message-format=json", "--color=never", ...selectorsOf(options)];
   args.push("--target-dir", join(cacheFolder(), "target", digest(rustc.version)));
   if (options.keepRejected) args.push("--keep-going");

@@ -50,7 +50,16 @@ export async function dumpFile(target: string, rustc: Rustc, options: DumpOption
     const cwd = rustcArgs.length > 0 ? process.cwd() : dirname(source);
     try {
       const command = [rustc.program];
-      const dumping = dumpUnit(home, { command, args, source, crate, depInfo, borrowChecker, cwd, signal });
+      const dumping = dumpUnit(home, {
+        command,
+        args,
+        source,
+        crate,
+        depInfo,
+        checkerFlags: rustc.checkerFlags[borrowChecker],
+        cwd,
+        signal,
+      });
       const { ok, stderr } = await watchingBodies({ home }, options.onEarlyBodies, dumping);
       if (!ok && !(options.keepRejected && readUnit(home)?.bodies.some((it) => it.rejections)))
         throw new BuildError(target, render(stderr), compileErrors(diagnosticsIn(stderr)));

@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
+import type { BorrowCheckerName } from "../facts/borrow-checker.js";
 import { ToolchainError } from "./errors.js";
 import { run } from "./run.js";
 
@@ -13,6 +14,8 @@ export interface Rustc {
   readonly host: string;
   /** Newer than every version that the parser is tested on. */
   readonly untested: boolean;
+  /** The flags that select each borrow checker. */
+  readonly checkerFlags: Readonly<Record<BorrowCheckerName, readonly string[]>>;
 }
 
 /** The compiler that applies in a folder: `RUSTC`, or the one on `PATH` under any toolchain file. */
@@ -28,7 +31,18 @@ export async function findRustc(folder: string): Promise<Rustc> {
   if (+release[1] === 1 && +release[2] < OLDEST_MINOR) {
     throw new ToolchainError(`${version} is too old: pcg needs rustc 1.${OLDEST_MINOR} or later`);
   }
-  return { program, version, host: host[1], untested: +release[1] > 1 || +release[2] > NEWEST_TESTED_MINOR };
+  // In 1.85 the new implementation does not yet go by location.
+  const checkerFlags = {
+    nll: [],
+    polonius: [`-Zpolonius=${+release[2] === OLDEST_MINOR ? "legacy" : "next"}`],
+  };
+  return {
+    program,
+    version,
+    host: host[1],
+    checkerFlags,
+    untested: +release[1] > 1 || +release[2] > NEWEST_TESTED_MINOR,
+  };
 }
 
 /** The cargo or rustdoc that belongs to a compiler. */

@@ -2,7 +2,6 @@
 import { randomUUID } from "node:crypto";
 import { mkdirSync, readdirSync, readFileSync, rmSync, statfsSync, utimesSync } from "node:fs";
 import { join, resolve } from "node:path";
-import type { BorrowCheckerName } from "../facts/borrow-checker.js";
 import type { Span } from "../model/body.js";
 import type { Layout } from "../model/layouts.js";
 import { nameBodies } from "./body-names.js";
@@ -50,7 +49,7 @@ export interface Invocation extends RunOptions {
   readonly crate: string;
   /** The dependency file that `args` asks for. */
   readonly depInfo: string;
-  readonly borrowChecker: BorrowCheckerName;
+  readonly checkerFlags: readonly string[];
 }
 
 const FULL_DISK_BYTES = 1 << 20;
@@ -86,7 +85,7 @@ export function readUnit(home: string): Unit | undefined {
 
 /** Runs rustc and rustdoc side by side, and stores the unit in `home` unless an error came before borrow checking. */
 export async function dumpUnit(home: string, invocation: Invocation): Promise<Finished> {
-  const { command, crate, borrowChecker } = invocation;
+  const { command, crate, checkerFlags } = invocation;
   const folder = join(home, randomUUID());
   mkdirSync(folder, { recursive: true });
   // Not "1": only this crate may use unstable flags.
@@ -94,8 +93,7 @@ export async function dumpUnit(home: string, invocation: Invocation): Promise<Fi
     ...invocation,
     env: { RUSTC_BOOTSTRAP: process.env.RUSTC_BOOTSTRAP === "1" ? "1" : crate },
   };
-  const flags = [...DUMP_FLAGS, `-Zdump-mir-dir=${folder}`];
-  if (borrowChecker === "polonius") flags.push("-Zpolonius=next");
+  const flags = [...DUMP_FLAGS, ...checkerFlags, `-Zdump-mir-dir=${folder}`];
   let stored = false;
   try {
     const root = resolve(invocation.cwd ?? ".");

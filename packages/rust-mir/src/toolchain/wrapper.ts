@@ -2,13 +2,12 @@
 import { spawnSync } from "node:child_process";
 import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import type { BorrowCheckerName } from "../facts/borrow-checker.js";
 import { dumpUnit, unitEntry } from "./unit.js";
 
 /** Passed in `PCG_DUMP`, in a form without backslashes or line breaks. */
 export interface WrapperSettings {
   readonly dumps: string;
-  readonly borrowChecker: BorrowCheckerName;
+  readonly checkerFlags: readonly string[];
   readonly rustcArgs: readonly string[];
 }
 
@@ -31,7 +30,7 @@ async function main(): Promise<boolean> {
   if (process.env.CARGO_PRIMARY_PACKAGE === undefined) {
     if (!plainly()) return false;
   } else {
-    const { dumps, borrowChecker, rustcArgs } = JSON.parse(
+    const { dumps, checkerFlags, rustcArgs } = JSON.parse(
       Buffer.from(encoded, "hex").toString(),
     ) as WrapperSettings;
     const home = join(dumps, stem);
@@ -42,7 +41,7 @@ async function main(): Promise<boolean> {
       source,
       crate,
       depInfo,
-      borrowChecker,
+      checkerFlags,
     });
     process.stderr.write(result.stderr);
     if (!result.ok) return false;
