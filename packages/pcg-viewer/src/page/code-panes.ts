@@ -114,7 +114,7 @@ export function showPaths(route: Route, actions: Actions): void {
       `Invariant of the loop on line ${route.lineOf(start) ?? "?"}`,
     );
   });
-  byId("paths").replaceChildren(...(menus.length > 0 ? ["Path: ", ...menus] : []), ...loops);
+  byId("paths").replaceChildren(...loops, ...(menus.length > 0 ? ["Path: ", ...menus] : []));
 }
 
 function armsOf({ body, facts }: Pcg, from: BlockId, choices: readonly BranchChoice[]): HTMLOptionElement[] {
