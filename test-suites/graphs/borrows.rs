@@ -77,3 +77,16 @@ pub fn an_unchanged_place_gets_its_projection_back(x: &u8) {
     //- flow: pair↓ at l -> pair↓
     eat(pair);
 }
+
+pub struct Guard<'a> { target: &'a mut u8 }
+impl Drop for Guard<'_> { fn drop(&mut self) {} }
+
+pub fn a_value_with_a_destructor_is_reborrowed_through(mut x: u8) {
+    let guard = Guard { target: &mut x };
+    let again = &mut *guard.target;
+    mark(); //? x=N guard.target=W
+    *again = 1;
+    eat(guard);
+}
+
+thread_local!(static COUNT: String = String::new());

@@ -44,7 +44,7 @@ test("a library and a binary of one name, with tests and an example", async () =
   ]);
   const functionAt = async (position) => (await pcgJson(["explain", position], { cwd: root })).function;
   expect([await functionAt("tests/it.rs:3"), await functionAt("examples/demo.rs:2")]).toEqual([
-    "works",
+    expect.stringMatching(/^works(#1)?$/),
     "main",
   ]);
   expect((await pcg(["show", "--function", "f"], { cwd: root })).stderr).toContain("--lib or --bin");

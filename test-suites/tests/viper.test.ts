@@ -55,10 +55,12 @@ test("`assert false` fails before every return", async () => {
 });
 
 /** An invariant lists all that is held. Viper's frame rule makes up for what a loop never touches. */
-function isFramed(text) {
-  return (
-    text.trim().startsWith("invariant") && !/--\*|_pointer ==|\((?:target|token)_bb\d+(?:_\d+)?\)$/.test(text)
-  );
+function isFramed(lines, at) {
+  const { text } = lines[at];
+  if (!text.trim().startsWith("invariant")) return false;
+  const head = /bb\d+/.exec(lines.findLast((it, i) => i < at && it.text.includes("label ")).text)[0];
+  // A token is used only within the packages, whose left side supplies it.
+  return !new RegExp(`(?:target|token)_${head}(?!\\d)`).test(text) || /invariant Borrows\(\w+\)$/.test(text);
 }
 
 test.each(["fold", "unfold", "package", "apply", "invariant"])("no %s can be left out", async (keyword) => {
@@ -67,7 +69,7 @@ test.each(["fold", "unfold", "package", "apply", "invariant"])("no %s can be lef
     .map((it) => encode(it))
     .flatMap((proof) =>
       proof.lines.flatMap(({ text }, at) =>
-        text.trim().startsWith(`${keyword} `) && !isFramed(text) ? [{ proof, at }] : [],
+        text.trim().startsWith(`${keyword} `) && !isFramed(proof.lines, at) ? [{ proof, at }] : [],
       ),
     );
   const random = new Random(keyword);

@@ -79,9 +79,13 @@ function hasExpired({ facts, body }: Claims, point: Point, { local }: Place): bo
   );
 }
 
-/** A skeleton keeps union fields and slice patterns apart, and ends a reservation with its reference. */
+/**
+ * A skeleton keeps union fields and slice patterns apart, ends a reservation with its reference, and has
+ * no loan behind `&`, which rustc makes only for a thread-local.
+ */
 function isExpressible({ facts }: Claims, point: Point, { loan, mode }: BorrowEdge, place: Place): boolean {
-  if (!loan || !(isPrefix(loan.place, place) || isPrefix(place, loan.place))) return false;
+  if (!loan || loan.place.readOnly || !(isPrefix(loan.place, place) || isPrefix(place, loan.place)))
+    return false;
   const holder = facts.places.accesses[loan.point].at(-1)?.place.local;
   return mode !== "reserved" || (holder !== undefined && facts.isLive(holder, point));
 }

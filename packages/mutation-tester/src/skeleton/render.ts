@@ -1,5 +1,6 @@
 // Writes one copy of a skeleton, with mutants on lines of their own.
 import { endOf, type Point } from "@pcg/rust-mir";
+import { isMoved } from "../judge/batching.js";
 import type { Mutant } from "../mutant.js";
 import type { Skeleton, Step } from "./skeleton.js";
 
@@ -84,7 +85,11 @@ function insert(
     writer.statement(accessText(skeleton, mutant), { mutant });
     if (access === "move") writer.statement(`${types.place(place)} = Any::V`, { isAftermath: true });
     // A new value would keep the lifetimes of a destructor live where the body has none.
-    const staysEmpty = access === "write" && types.hasGuard(place.local) && !place.parent;
+    const staysEmpty =
+      access === "write" &&
+      types.hasGuard(place.local) &&
+      !place.parent &&
+      isMoved(skeleton.facts, mutant.point, place);
     if (staysEmpty)
       writer.statement(skeleton.take({ place, by: "move" }, true).step.text, { isAftermath: true });
     writer.end(deadEnds.has(mutant) ? "Unreachable()" : `Goto(${rest})`);
