@@ -88,10 +88,10 @@ export async function benchAliases(): Promise<void> {
   }
 }
 
-export async function benchMutants(): Promise<void> {
+export async function benchMutants(scratch: string): Promise<void> {
   header("Run", "Verdicts", "Seconds", "Verdicts a second");
   const targets = FIVE.slice(0, 3);
-  const { seconds, stdout } = timedPcg(["mutate", ...targets, "--no-cache", "--json"]);
+  const { seconds, stdout } = timedPcg(["mutate", ...targets, "--no-cache", "--out", scratch, "--json"]);
   const { mutators, permitted } = JSON.parse(stdout) as {
     mutators: Record<string, { total: number }>;
     permitted: { total: number };

@@ -33,7 +33,7 @@ export async function benchExplorer(scratch: string): Promise<void> {
     const steps: number[] = [];
     for (const { name } of (await dump(TARGET))[0].bodies.filter((_, i) => i % 40 === 1)) {
       await page.evaluate(`location.hash = ${JSON.stringify(`${new URLSearchParams({ function: name })}`)}`);
-      await page.waitForFunction('location.hash.includes("&at=")');
+      await page.waitForURL(/&at=/);
       steps.push(median((await page.evaluate(STEPS)) as number[]));
     }
     header("Page", "MB", "Opens in s", "Step in the median function ms", "In the slowest ms");

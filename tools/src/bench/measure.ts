@@ -24,7 +24,8 @@ export function timed(
     encoding: "utf8",
     maxBuffer: 1 << 28,
   });
-  if (status !== 0)
+  // pcg ends with 1 where it ran and found something, which takes no less time.
+  if (status !== 0 && !(status === 1 && program === process.execPath))
     throw new Error(
       `${program} ${args.at(-1)} ended with ${status}:\n${stdout.slice(-2000)}${stderr.slice(-2000)}`,
     );
