@@ -33,7 +33,7 @@ export interface Work {
 
 export interface Batch<R> {
   readonly command: "analyze" | "mutate" | "viper";
-  /** All that results depend on besides the shared flags. Absent if they must not be cached. */
+  /** All that results depend on besides the shared flags. */
   readonly cacheKey: unknown;
   /** Starts on bodies that rustc has dumped while it is still running. */
   readonly early?: (bodies: readonly Found[], pool: Pool, signal: AbortSignal) => void;
@@ -78,8 +78,7 @@ export async function runLocally<R>(
     signal: undefined,
   };
   const store = new ResultStore<R>([codeVersion(), batch.cacheKey, build, limitsOf(flags), flags.function]);
-  const recall = (key: unknown): R | undefined =>
-    flags.cache && batch.cacheKey !== undefined ? store.get(key) : undefined;
+  const recall = (key: unknown): R | undefined => (flags.cache ? store.get(key) : undefined);
   const compiler = await compilerVersion();
   const seconds = flags.timeout ?? (several ? LIST_TIMEOUT_SECONDS : undefined);
   const unknown: UnknownFunctionError[] = [];
@@ -119,7 +118,7 @@ export async function runLocally<R>(
       result = recall(key);
       if (result === undefined) {
         result = await batch.work({ target, bodies: selectBodies(crates, flags.function), pool, signal });
-        if (batch.cacheKey !== undefined && batch.isFinal(result)) store.set(key, result);
+        if (batch.isFinal(result)) store.set(key, result);
       }
       if (isFixed && several) for (const crate of crates) crate.discard();
       return { target, kind: "done", result };
