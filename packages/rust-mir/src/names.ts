@@ -15,6 +15,11 @@ import type { Region, Ty } from "./model/ty.js";
 import type { Place } from "./places/place.js";
 import { type Places, placesOf } from "./places/places.js";
 
+/** A variable's name as the source has it: a closure that captures only `pair.x` calls it `pair__x`. */
+export function sourceName(variable: string): string {
+  return variable.replace(/(?<=[^_])__(?=[^_])/g, ".");
+}
+
 /** Writes the parts of a body for people, with source names wherever the compiler gives them. */
 export class Names {
   private readonly places: Places;
@@ -33,7 +38,7 @@ export class Names {
       if (this.variables.has(place)) continue;
       const count = (uses.get(name) ?? 0) + 1;
       uses.set(name, count);
-      const spelled = place.parent ? name.replace(/(?<=[^_])__(?=[^_])/g, ".") : name;
+      const spelled = place.parent ? sourceName(name) : name;
       this.variables.set(place, count === 1 ? spelled : `${spelled}#${count}`);
     }
   }

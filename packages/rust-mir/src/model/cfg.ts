@@ -1,6 +1,8 @@
 import { type BlockId, type Body, endOf, type Point } from "./body.js";
 import type { PointSet } from "./point-set.js";
 
+const NOT_TAKEN = new Set(["unwind", "imaginary", "drop"]);
+
 /** The control-flow graph of a body, in the forms that its analyses walk. */
 export class Cfg {
   /** The reachable blocks in reverse postorder. */
@@ -30,6 +32,22 @@ export class Cfg {
     for (let id = 0; id < body.blocks.length; id++) {
       this.blockOf.fill(id, body.blocks[id].start, endOf(body.blocks[id]) + 1);
     }
+  }
+
+  /** The reachable points, block by block in `order`. */
+  points({ cleanup }: { readonly cleanup: boolean }): Point[] {
+    const points: Point[] = [];
+    for (const block of this.order.map((id) => this.body.blocks[id])) {
+      if (block.cleanup && !cleanup) continue;
+      for (let point = block.start; point <= endOf(block); point++) points.push(point);
+    }
+    return points;
+  }
+
+  /** Where a block leads in a run that neither unwinds nor drops a suspended coroutine. */
+  normalSuccessors(block: BlockId): BlockId[] {
+    const taken = this.body.blocks[block].terminator.successors.filter(({ label }) => !NOT_TAKEN.has(label));
+    return [...new Set(taken.map((it) => it.block))];
   }
 
   /** The points that can run right after one. */

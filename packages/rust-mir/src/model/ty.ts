@@ -63,3 +63,8 @@ export function boxContent(ty: Ty): Ty | undefined {
   const first = ty.path.args[0];
   return first?.kind === "type" ? first.ty : undefined;
 }
+
+/** A type or constant as rustc printed it, with `'_` for each region. */
+export function erased({ text }: { readonly text: string }): string {
+  return text.replace(/'\?\d+/g, "'_");
+}

@@ -22,7 +22,7 @@ export interface ParseOptions {
 }
 
 /** The body's path as rustc prints it, from a dump's first line. */
-export function parseHeader(scanner: Scanner): string {
+function parseHeader(scanner: Scanner): string {
   return (scanner.match(/\/\/ MIR for `(.*)` 0 nll\n\n/y) ?? scanner.fail("the header of a dump"))[1];
 }
 

@@ -12,7 +12,7 @@ import {
 import { Cfg } from "../model/cfg.js";
 import { DumpError } from "../model/errors.js";
 import { operandsOf } from "../model/operands.js";
-import type { Ty } from "../model/ty.js";
+import { erased, type Ty } from "../model/ty.js";
 import { overlap } from "../places/overlap.js";
 import type { Place } from "../places/place.js";
 import { placesOf } from "../places/places.js";
@@ -123,7 +123,6 @@ function descend(body: Body, place: Place, rest: string, ty: Ty): Place | undefi
   }
   // Without a definition of the type, a field that only one mention can be will do.
   if (!fields.some((field) => field.step?.kind === "rest") || rest.includes("__", 2)) return undefined;
-  const erased = (it: Ty): string => it.text.replace(/'\?\d+/g, "'_");
   const index = places.fieldIndex(place, rest.slice(2));
   if (index !== undefined) return places.assumeField(place, index, ty);
   const alike = fields.filter((it) => it.step?.kind === "field" && erased(it.ty) === erased(ty));

@@ -8,6 +8,7 @@ import {
 } from "../model/body.js";
 import { appendRun, PointSet } from "../model/point-set.js";
 import type { Region } from "../model/ty.js";
+import { recoverConstraints } from "./hidden-constraints.js";
 import type { Scanner } from "./scanner.js";
 
 /** The category can be long and is not needed. */
@@ -22,10 +23,12 @@ export function parseRegionFacts(
   const free = parseFreeRegions(scanner, names);
   const known = new Map<string, PointSet>();
   const values: PointSet[] = [];
+  const outlived: Region[][] | undefined = scanner.text.includes("Opaque(") ? [] : undefined;
   scanner.expect("| Inferred Region Values\n");
   while (!scanner.eat("|\n")) {
     expectNextRegion(scanner, values.length);
     if (!scanner.skip(/ +\| U\d+ +\| /y)) scanner.fail("a universe");
+    outlived?.push(freeRegionsOnLine(scanner));
     values.push(parsePoints(scanner, blocks, known));
   }
   const live: (PointSet | undefined)[] = values.map(() => undefined);
@@ -46,6 +49,7 @@ export function parseRegionFacts(
       live[longer] = parsePoints(scanner, blocks, known);
     }
   }
+  if (outlived) constraints.push(...recoverConstraints(constraints, outlived, free.length));
   // A closure's requirements come back as constraints where its parent creates it.
   skipSection(scanner, "| Free Region Constraints\n");
   const borrows = parseBorrows(scanner, blocks);
@@ -56,6 +60,11 @@ export function parseRegionFacts(
 function expectNextRegion(scanner: Scanner, region: Region): void {
   scanner.expect("| ");
   if (scanner.region() !== region) scanner.fail(`region '?${region}`);
+}
+
+function freeRegionsOnLine(scanner: Scanner): Region[] {
+  const line = scanner.text.slice(scanner.pos, scanner.lineEnd());
+  return [...line.slice(line.lastIndexOf("]") + 1).matchAll(/'\?(\d+)/g)].map((it) => Number(it[1]));
 }
 
 function parseFreeRegions(scanner: Scanner, names: ReadonlyMap<Region, string>): FreeRegion[] {

@@ -2,15 +2,9 @@ import { DumpError } from "../model/errors.js";
 import type { Region } from "../model/ty.js";
 
 const QUOTED_LINE_LENGTH = 400;
-
-export function isDigit(code: number): boolean {
-  return code >= 48 && code <= 57;
-}
-
-function isWordCharacter(code: number): boolean {
-  const lower = code | 32;
-  return (lower >= 97 && lower <= 122) || code === 95 || isDigit(code) || code > 127;
-}
+const WORD = /[\w\x80-\uffff]+/y;
+const SPACES = / */y;
+const UNBRACKETED = /[^()[\]{}<>\n-]*(?:->?[^()[\]{}<>\n-]*)*/y;
 
 /** A position in a dump, with the lexical steps that every part of the parser shares. */
 export class Scanner {
@@ -41,18 +35,22 @@ export class Scanner {
     return this.text.charAt(this.pos + offset);
   }
 
+  // These run for every token, mostly before V8 has optimised them. So they call as little as they can.
   at(token: string): boolean {
     return this.text.startsWith(token, this.pos);
   }
 
   eat(token: string): boolean {
-    if (!this.text.startsWith(token, this.pos)) return false;
-    this.pos += token.length;
+    const { text, pos } = this;
+    if (text.charCodeAt(pos) !== token.charCodeAt(0)) return false;
+    if (token.length > 1 && !text.startsWith(token, pos)) return false;
+    this.pos = pos + token.length;
     return true;
   }
 
   expect(token: string): void {
-    if (!this.eat(token)) this.fail(JSON.stringify(token));
+    if (this.text.startsWith(token, this.pos)) this.pos += token.length;
+    else this.fail(JSON.stringify(token));
   }
 
   /** Takes a match of a sticky pattern, if there is one here. */
@@ -72,17 +70,18 @@ export class Scanner {
   }
 
   atDigit(offset = 0): boolean {
-    return isDigit(this.text.charCodeAt(this.pos + offset));
+    const code = this.text.charCodeAt(this.pos + offset);
+    return code >= 48 && code <= 57;
   }
 
   integer(): number {
-    let code = this.text.charCodeAt(this.pos);
-    if (!isDigit(code)) this.fail("a number");
+    const { text, pos: start } = this;
     let value = 0;
-    do {
+    let pos = start;
+    for (let code = text.charCodeAt(pos); code >= 48 && code <= 57; code = text.charCodeAt(++pos))
       value = value * 10 + code - 48;
-      code = this.text.charCodeAt(++this.pos);
-    } while (isDigit(code));
+    if (pos === start) this.fail("a number");
+    this.pos = pos;
     return value;
   }
 
@@ -90,8 +89,7 @@ export class Scanner {
   word(): string {
     this.eat("r#");
     const start = this.pos;
-    while (isWordCharacter(this.text.charCodeAt(this.pos))) this.pos++;
-    if (this.pos === start) this.fail("a name");
+    if (!this.skip(WORD)) this.fail("a name");
     return this.text.slice(start, this.pos);
   }
 
@@ -103,7 +101,7 @@ export class Scanner {
   }
 
   skipSpaces(): void {
-    while (this.text.charCodeAt(this.pos) === 32) this.pos++;
+    this.skip(SPACES);
   }
 
   lineEnd(): number {
@@ -120,11 +118,10 @@ export class Scanner {
   skipGroup(): void {
     let depth = 0;
     do {
+      if (depth > 0) this.skip(UNBRACKETED);
       const character = this.peek();
       if (character === "\n" || character === "") this.fail("a closing bracket");
-      if (character === "-" && this.peek(1) === ">") this.pos++;
-      else if ("([{<".includes(character)) depth++;
-      else if (")]}>".includes(character)) depth--;
+      depth += "([{<".includes(character) ? 1 : ")]}>".includes(character) ? -1 : 0;
       this.pos++;
     } while (depth > 0);
   }

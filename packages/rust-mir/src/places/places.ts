@@ -6,15 +6,18 @@ import { type Access, listAccesses } from "./accesses.js";
 import { type Definition, definitionOf, mapRegions, originOf } from "./field-types.js";
 import { extend, localPlace, type Place, type Step } from "./place.js";
 
-const tables = new WeakMap<Body, Places>();
+// On the body itself: as a WeakMap's value, the table would carry each body into V8's old generation.
+const TABLE = Symbol("places");
+const tablesOfFrozen = new WeakMap<Body, Places>();
 
 /** The places of a body. */
 export function placesOf(body: Body): Places {
-  let places = tables.get(body);
-  if (!places) {
-    places = new Places(body);
-    tables.set(body, places);
-  }
+  const known = Object.hasOwn(body, TABLE)
+    ? (body as Body & { [TABLE]: Places })[TABLE]
+    : tablesOfFrozen.get(body);
+  if (known) return known;
+  const places = new Places(body);
+  if (!Reflect.defineProperty(body, TABLE, { value: places })) tablesOfFrozen.set(body, places);
   return places;
 }
 

@@ -1,4 +1,5 @@
 import type { Body, Point } from "../model/body.js";
+import { sourceName } from "../names.js";
 import type { Place } from "../places/place.js";
 import { type Places, placesOf } from "../places/places.js";
 import { variablesAt } from "./positions.js";
@@ -69,7 +70,7 @@ class PlaceReader {
   private variable(): Place {
     const name = this.word();
     const variables = variablesAt(this.body, this.point);
-    // A closure that captures only `pair.x` calls it `pair__x`.
+    // The reverse of `sourceName`.
     for (let fields = this.tokens.length >> 1; fields >= 0; fields--) {
       const spelled = [name, ...this.tokens.slice(0, 2 * fields)].join("").replaceAll(".", "__");
       const found = variables.find((it) => it.name.replace(/^r#/, "") === spelled);
@@ -78,7 +79,7 @@ class PlaceReader {
       return this.places.of(found.place);
     }
     if (/^_\d+$/.test(name) && this.body.locals[+name.slice(1)]) return this.places.local(+name.slice(1));
-    const names = variables.map((it) => it.name.replace(/(?<=[^_])__(?=[^_])/g, ".")).join(", ");
+    const names = variables.map((it) => sourceName(it.name)).join(", ");
     throw new PlaceError(
       `no variable \`${name}\` is in scope here. ${names ? `In scope: ${names}` : "None is"}`,
     );

@@ -1,6 +1,8 @@
-import { existsSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { randomUUID } from "node:crypto";
+import { existsSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { basename, delimiter, dirname, join, resolve } from "node:path";
 import { cacheFolder, digest, readIfPresent, writeAtomically } from "./cache.js";
+import { workspaceWrapper } from "./cargo-config.js";
 import { watchingBodies } from "./early-bodies.js";
 import { BuildError, ToolchainError } from "./errors.js";
 import { withLock } from "./lock.js";
@@ -8,7 +10,7 @@ import { type DumpOptions, UNIT_FORMAT } from "./options.js";
 import { borrowErrors, compileErrors, type Diagnostic } from "./rejections.js";
 import { run } from "./run.js";
 import { type Rustc, toolBeside } from "./tools.js";
-import { isRejected, readUnit, type Unit } from "./unit.js";
+import { isRejected, readUnit, type Unit, unitEntry } from "./unit.js";
 import type { WrapperSettings } from "./wrapper.js";
 
 interface Message {
@@ -71,11 +73,17 @@ async function check(
 ): Promise<Unit[]> {
   const { borrowChecker = "nll", rustcArgs = [], signal } = options;
   // Cargo trusts modification times. Without its unit, a crate is rebuilt whatever they say.
-  for (const stem of readdirSync(dumps)) {
-    const home = join(dumps, stem);
-    if (options.cache === false || !readUnit(home)) rmSync(home, { recursive: true, force: true });
-  }
-  const settings: WrapperSettings = { dumps, checkerFlags: rustc.checkerFlags[borrowChecker], rustcArgs };
+  const stale = readdirSync(dumps)
+    .map((stem) => join(dumps, stem))
+    .filter((home) => options.cache === false || !readUnit(home))
+    .map(retire);
+  const checkerFlags = rustc.checkerFlags[borrowChecker];
+  const settings: WrapperSettings = {
+    dumps,
+    checkerFlags,
+    rustcArgs,
+    userWrapper: workspaceWrapper(folder, rustc),
+  };
   const args = ["check", "--message-format=json", "--color=never", ...selectorsOf(options)];
   args.push("--target-dir", join(cacheFolder(), "target", digest(rustc.version)));
   if (options.keepRejected) args.push("--keep-going");
@@ -89,7 +97,13 @@ async function check(
     PATH: `${process.env.PATH}${delimiter}${dirname(process.execPath)}`,
   };
   const checking = run(toolBeside(rustc.program, "cargo"), args, { cwd: folder, env, signal });
-  const { ok, stdout, stderr } = await watchingBodies({ dumps }, options.onEarlyBodies, checking);
+  // Thousands of files take a while to go, in which cargo can start.
+  const clearing = Promise.resolve().then(() => {
+    for (const old of stale) rmSync(old, { recursive: true, force: true });
+  });
+  const watching = watchingBodies({ dumps }, options.onEarlyBodies, checking);
+  await Promise.allSettled([clearing, watching]);
+  const [{ ok, stdout, stderr }] = await Promise.all([watching, clearing]);
   const lines = stdout.split("\n").filter((line) => line.startsWith('{"reason":'));
   const messages = lines.map((line) => JSON.parse(line) as Message);
   const units = messages.filter((it) => isSelected(it, options)).flatMap((it) => unitOf(it, dumps) ?? []);
@@ -116,6 +130,14 @@ async function check(
   }
   if (units.length === 0) throw new ToolchainError(`cargo checked no crate of ${target}`);
   return units.sort((a, b) => a.folder.localeCompare(b.folder));
+}
+
+/** Moves a unit's folder out of the way, where it is no unit even if this run is killed. */
+function retire(home: string): string {
+  const old = join(dirname(home), randomUUID());
+  rmSync(unitEntry(home), { force: true });
+  renameSync(home, old);
+  return old;
 }
 
 function selectorsOf(options: DumpOptions): string[] {

@@ -1,15 +1,18 @@
 // The files that rustc writes for one crate.
 import { closeSync, existsSync, openSync, readdirSync, readFileSync, readSync } from "node:fs";
-import { join } from "node:path";
+import { sep } from "node:path";
 import { crc32 } from "node:zlib";
 import { readIfPresent } from "./cache.js";
+import { ToolchainError } from "./errors.js";
 import { extentOf } from "./extent.js";
 import type { Rustdoc } from "./rustdoc-json.js";
 import type { BodyEntry } from "./unit.js";
 
 const SUFFIX = ".nll.0.mir";
 const LAST_SUFFIX = ".nll.0.regioncx.scc.dot";
+const HEADER = /^\/\/ MIR for `(.*)` 0 nll\n/;
 const LONGEST_FILE_NAME = 255;
+const NEWLINE = 10;
 
 export class DumpFiles {
   constructor(
@@ -35,20 +38,20 @@ export class DumpFiles {
     return readFileSync(this.path(id, SUFFIX), "utf8");
   }
 
-  fingerprint(id: string): Pick<BodyEntry, "bytes" | "checksum" | "span"> {
+  /** An entry whose name is the path in the dump's first line, or its id if that line is damaged. */
+  describe(id: string): BodyEntry {
     const content = readFileSync(this.path(id, SUFFIX));
-    return { bytes: content.length, checksum: crc32(content), span: extentOf(id, content) };
+    // rustc ignores a failure to write, and the disk may have room again by the time that it ends.
+    if (content.at(-1) !== NEWLINE)
+      throw new ToolchainError(`rustc left the dump of ${id} unfinished: is ${this.folder} on a full disk?`);
+    const name = HEADER.exec(content.toString("utf8", 0, content.indexOf("\n") + 1))?.[1] ?? id;
+    return { id, name, bytes: content.length, checksum: crc32(content), span: extentOf(id, content) };
   }
 
   /** The dump, unless it is no longer what rustc wrote. */
   verifiedText(id: string, checksum: number | undefined): string | undefined {
     const content = readIfPresent(this.path(id, SUFFIX));
     return content && crc32(content) === checksum ? content.toString() : undefined;
-  }
-
-  /** The body's path in the dump's first line, unless that is damaged. */
-  header(id: string): string | undefined {
-    return /^\/\/ MIR for `(.*)` 0 nll\n/.exec(head(this.path(id, SUFFIX), 8192))?.[1];
   }
 
   /** The start of the region graph. Its longer name may not fit where the dump's did. */
@@ -76,7 +79,7 @@ export class DumpFiles {
   }
 
   private path(id: string, suffix: string): string {
-    return join(this.folder, `${this.crate}.${id}${suffix}`);
+    return `${this.folder}${sep}${this.crate}.${id}${suffix}`;
   }
 }
 

@@ -7,7 +7,7 @@ import { DumpFiles } from "./dump-files.js";
 import type { DumpOptions } from "./options.js";
 import { draftEntry, type Unit } from "./unit.js";
 
-const POLL_MILLISECONDS = 150;
+const POLL_MILLISECONDS = 250;
 
 /** Reports new bodies in the units below `dumps`, or in the one at `home`, until `work` ends. */
 export async function watchingBodies<T>(
@@ -33,7 +33,7 @@ export async function watchingBodies<T>(
       for (const id of fresh) unit.ids.add(id);
       report(
         unit.crate,
-        fresh.map((id) => ({ id, name: id, ...unit.files.fingerprint(id) })),
+        fresh.map((id) => ({ ...unit.files.describe(id), name: id })),
       );
     }
   };

@@ -6,16 +6,16 @@ const SPAN = /scope \d+ at (.*):(\d+):(\d+): (\d+):(\d+)$/;
 
 /** Where a body is written: from a function's first line, or the end of a closure's parameters, to its end. */
 export function extentOf(id: string, dump: Buffer): Span | undefined {
-  const spanAfter = (marker: string, from = 0): Span | undefined => {
-    const at = dump.indexOf(marker, from);
+  const spanAt = (at: number): Span | undefined => {
     const found = at < 0 ? null : SPAN.exec(dump.toString("utf8", at + 1, dump.indexOf("\n", at + 1)));
     return found
       ? { file: found[1], line: +found[2], column: +found[3], endLine: +found[4], endColumn: +found[5] }
       : undefined;
   };
-  const result = spanAfter("\n    let mut _0: ");
+  const declaration = indentedLine(dump, 4, "let mut _0: ", 0);
+  const result = spanAt(declaration);
   if (!result) return undefined;
-  let end = spanAfter("\n        return; ");
+  let end = spanAt(indentedLine(dump, 8, "return; ", declaration));
   if (end?.file !== result.file) {
     // A body that never returns ends with its last statement.
     end = result;
@@ -26,9 +26,20 @@ export function extentOf(id: string, dump: Buffer): Span | undefined {
   }
   const { endLine, endColumn } = end;
   if (/\{closure#\d+\}$/.test(id)) return { ...result, endLine, endColumn };
-  const parameter = spanAfter("\n    debug ");
+  const signature = dump.lastIndexOf("\n|\n", declaration);
+  const debug = dump.subarray(signature, declaration).indexOf("\n    debug ");
+  const parameter = debug < 0 ? undefined : spanAt(signature + debug);
   const line = parameter?.file === result.file ? Math.min(parameter.line, result.line) : result.line;
   return { file: result.file, line, column: 1, endLine, endColumn };
+}
+
+/** The line break before the first such line. Searching for the spaces too would be slow: dumps are full of them. */
+function indentedLine(dump: Buffer, spaces: number, text: string, from: number): number {
+  const indentation = "\n".padEnd(spaces + 1);
+  for (let at = dump.indexOf(text, from); at >= 0; at = dump.indexOf(text, at + 1)) {
+    if (dump.toString("latin1", at - indentation.length, at) === indentation) return at - indentation.length;
+  }
+  return -1;
 }
 
 /** Those of the bodies that are written around a position, innermost first. Without a column, around its line. */

@@ -50,7 +50,7 @@ export function render(stderr: string): string {
   return stderr.replace(/^\{"\$message_type".*\n/gm, (line) => diagnosticsIn(line)[0]?.rendered ?? "");
 }
 
-export function isBorrowError({ code, message }: Diagnostic): boolean {
+function isBorrowError({ code, message }: Diagnostic): boolean {
   return code ? BORROW_CODES.test(code.code) : BORROW_MESSAGES.test(message);
 }
 

@@ -160,9 +160,10 @@ async function document(folder: string, invocation: Invocation): Promise<Rustdoc
 }
 
 function listBodies(files: DumpFiles, ids: readonly string[], doc: Rustdoc | undefined): BodyEntry[] {
-  const paths = ids.map((id) => ({ id, path: files.header(id) ?? id }));
+  const described = ids.map((id) => files.describe(id));
+  const paths = described.map(({ id, name }) => ({ id, path: name }));
   const names = nameBodies(paths, doc, (id) => files.text(id));
-  const bodies: BodyEntry[] = ids.map((id, i) => ({ id, name: names[i], ...files.fingerprint(id) }));
+  const bodies = described.map((entry, i): BodyEntry => ({ ...entry, name: names[i] }));
   for (const id of files.overlong(ids, doc))
     bodies.push({ id, name: id.replaceAll("-", "::"), bytes: undefined });
   return bodies;

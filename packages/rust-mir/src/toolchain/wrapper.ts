@@ -9,10 +9,16 @@ export interface WrapperSettings {
   readonly dumps: string;
   readonly checkerFlags: readonly string[];
   readonly rustcArgs: readonly string[];
+  /** The user's own workspace wrapper, whose place this one takes. */
+  readonly userWrapper: string | undefined;
 }
 
 const [rustc, ...args] = process.argv.slice(2);
 const encoded = process.env.PCG_DUMP ?? "";
+const { dumps, checkerFlags, rustcArgs, userWrapper } = JSON.parse(
+  Buffer.from(encoded, "hex").toString(),
+) as WrapperSettings;
+const command = userWrapper ? [userWrapper, rustc] : [rustc];
 
 function optionValue(flag: string): string | undefined {
   return args.includes(flag) ? args[args.indexOf(flag) + 1] : undefined;
@@ -23,20 +29,18 @@ async function main(): Promise<boolean> {
   const output = optionValue("--out-dir");
   const source = args[args.findIndex((arg) => arg.startsWith("--edition")) + 1];
   const isCheck = args.includes("--emit=dep-info,metadata");
-  const plainly = (): boolean => spawnSync(rustc, args, { stdio: "inherit" }).status === 0;
+  const plainly = (): boolean =>
+    spawnSync(command[0], [...command.slice(1), ...args], { stdio: "inherit" }).status === 0;
   if (!isCheck || crate === undefined || output === undefined) return plainly();
   const stem = crate + (args.find((arg) => arg.startsWith("extra-filename="))?.split("=")[1] ?? "");
   const depInfo = join(output, `${stem}.d`);
   if (process.env.CARGO_PRIMARY_PACKAGE === undefined) {
     if (!plainly()) return false;
   } else {
-    const { dumps, checkerFlags, rustcArgs } = JSON.parse(
-      Buffer.from(encoded, "hex").toString(),
-    ) as WrapperSettings;
     const home = join(dumps, stem);
     const all = [...args, "--cap-lints=allow", ...rustcArgs];
     const result = await dumpUnit(home, {
-      command: [rustc],
+      command,
       args: all,
       source,
       crate,
