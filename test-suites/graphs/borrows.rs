@@ -90,3 +90,42 @@ pub fn a_value_with_a_destructor_is_reborrowed_through(mut x: u8) {
 }
 
 thread_local!(static COUNT: String = String::new());
+
+pub fn a_guard_keeps_its_scrutinee_borrowed(items: &mut Vec<Option<u8>>) {
+    match items.first() {
+        Some(Some(first)) if *first > 0 => items.clear(),
+        _ => {}
+    }
+}
+
+pub fn a_partly_moved_pair_borrows_what_is_then_replaced(to: &mut Option<String>, from: &Option<String>) {
+    match (to.as_mut(), from.as_ref()) {
+        (Some(old), Some(new)) => old.clone_from(new),
+        _ => *to = from.clone(),
+    }
+}
+
+pub fn a_value_with_a_destructor_outlasts_its_moved_field(x: &mut u8) -> u8 {
+    let parts = (1, Guard { target: x }, Guard { target: Box::leak(Box::new(0)) });
+    let _first = parts.1;
+    parts.0
+}
+
+pub struct Counter { count: usize }
+impl Counter { fn add(&mut self, _: usize, _: ()) {} }
+
+pub fn activating_a_borrow_packs_what_was_read_meanwhile(mut counter: Counter) {
+    counter.add(counter.count, mark());
+    mark(); //? counter=E
+}
+
+pub struct Reader<'a> { rest: &'a [u8] }
+
+pub fn a_borrow_through_a_shared_reference_outlasts_the_way_to_it(mut reader: Reader<'_>) {
+    let outer = &mut reader;
+    let rest = &*outer.rest;
+    mark(); //? reader=E
+    //- deref: {outer, outer↓} -> *outer
+    //> remote(reader)↓ => rest↓
+    eat(rest);
+}

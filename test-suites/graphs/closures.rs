@@ -53,3 +53,19 @@ pub fn a_closure_takes_several_fields_of_a_mutable_binding(mut parts: Parts) {
     mark(); //? parts.first=W parts.second=W parts.third=E
     run();
 }
+
+pub fn a_closure_passes_on_what_it_is_given(mut pair: (u8, u8)) {
+    let first = Some(&mut pair).map(|it| &mut it.0);
+    mark(); //? pair=N
+    //> pair => first↓
+    eat(first);
+    mark(); //? pair=E
+}
+
+pub fn a_closure_that_returns_its_capture_does_not(mut pair: (u8, u8), other: &u8) {
+    let picked = Some(&mut pair).map(|_| other);
+    mark(); //? pair=E
+    //~ pair => picked↓
+    //> remote(other) => picked↓
+    eat(picked);
+}

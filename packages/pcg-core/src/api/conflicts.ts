@@ -1,4 +1,4 @@
-import { type AccessKind, endOf, type Place, type Point } from "@pcg/rust-mir";
+import type { AccessKind, Place, Point } from "@pcg/rust-mir";
 import { checkAccess } from "../check/precondition.js";
 import type { Capability } from "../graph/capability.js";
 import type { Pcg } from "./pcg.js";
@@ -22,26 +22,24 @@ const NEEDS: Partial<Record<AccessKind, Capability>> = {
 };
 
 export function conflictsOf(pcg: Pcg): Conflict[] {
-  const { body, facts } = pcg;
+  const { facts } = pcg;
   const issued = new Map(facts.loans.map((loan) => [loan.point, loan]));
   const conflicts: Conflict[] = [];
-  for (const block of facts.cfg.order.map((id) => body.blocks[id])) {
-    for (let point = block.start; point <= endOf(block); point++) {
-      for (const access of facts.places.accesses[point]) {
-        const { kind, place } = access;
-        const { state } = pcg.stateAt(
-          point,
-          kind === "write" || kind === "result" ? "prepareTarget" : "prepareOperands",
-        );
-        if (checkAccess(state, access, issued.get(point)) === undefined) continue;
-        conflicts.push({
-          point,
-          access: kind,
-          place,
-          needs: NEEDS[kind] ?? "R",
-          has: pcg.stateAt(point).capability(place),
-        });
-      }
+  for (const point of facts.cfg.points({ cleanup: true })) {
+    for (const access of facts.places.accesses[point]) {
+      const { kind, place } = access;
+      const { state } = pcg.stateAt(
+        point,
+        kind === "write" || kind === "result" ? "prepareTarget" : "prepareOperands",
+      );
+      if (checkAccess(state, access, issued.get(point)) === undefined) continue;
+      conflicts.push({
+        point,
+        access: kind,
+        place,
+        needs: NEEDS[kind] ?? "R",
+        has: pcg.stateAt(point).capability(place),
+      });
     }
   }
   return conflicts;

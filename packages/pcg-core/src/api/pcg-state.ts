@@ -19,7 +19,7 @@ import { aliasesInto } from "./aliases.js";
 import { type Hyperedge, hyperedgesOf } from "./hyperedges.js";
 import { type BranchChoice, branchChoicesOf, restriction } from "./paths.js";
 import type { Printer } from "./printer.js";
-import { unblockOrder } from "./unblocking.js";
+import { unblockOrder, unblockOrderFrom } from "./unblocking.js";
 
 /** An edge, and the paths on which it exists. */
 export interface ConditionalEdge<E extends Edge = Edge> {
@@ -141,6 +141,14 @@ export class PcgState {
   /** The edges to remove, leaves first, for a place to be packed and unborrowed. */
   unblockOrder(place: Place): ConditionalEdge[] {
     return unblockOrder(this.state, place).map(conditional);
+  }
+
+  /** The edges that block some nodes, leaves first. It goes no further than `includes` admits an edge. */
+  unblockOrderFrom(
+    nodes: readonly Node[],
+    includes: (edge: Edge, blocked: Edge | undefined) => boolean,
+  ): ConditionalEdge[] {
+    return unblockOrderFrom(this.state, nodes, includes).map(conditional);
   }
 
   /** The choices that a path to this state must make for a condition to hold. */

@@ -29,7 +29,9 @@ export function shapeOf({ body, outlives }: BorrowFacts): Shape {
     // The type behind an `impl Trait` has regions that the signature does not name.
     if (longer === undefined || shorter === undefined)
       return outlives.anywhere(input.region).has(output.region);
-    return body.regions.free[longer].outlives.includes(shorter);
+    // A closure declares no bounds: rustc infers them from its body, and has its maker prove them.
+    const inferred = body.kind === "function" ? [longer] : [...outlives.anywhere(longer)];
+    return inferred.some((it) => body.regions.free[it]?.outlives.includes(shorter));
   };
   const edges = inputs.flatMap((input) =>
     outputs.filter((output) => flows(input, output)).map((output) => ({ input, output })),

@@ -10,7 +10,7 @@ export interface Initialisation {
 }
 
 export const EMPTY: Initialisation = { empty: true, moved: [], expired: false };
-export const FULL: Initialisation = { empty: false, moved: [], expired: false };
+const FULL: Initialisation = { empty: false, moved: [], expired: false };
 const EXPIRED: Initialisation = { empty: false, moved: [], expired: true };
 
 function of(moved: readonly Place[], expired: boolean): Initialisation {

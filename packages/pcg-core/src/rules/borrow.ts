@@ -5,7 +5,7 @@ import { flowInto, outlived, promise, store } from "./assignment.js";
 import type { Editor } from "./editor.js";
 import { edgesOf } from "./expiry.js";
 import { suspend } from "./futures.js";
-import { read } from "./operands.js";
+import { prepareExclusive, read } from "./operands.js";
 import { obtain } from "./unpack.js";
 import { Value } from "./value.js";
 
@@ -49,7 +49,7 @@ export function activate(editor: Editor, loan: Loan): void {
   const { place } = loan;
   const reserved = edgesOf(editor, loan);
   if (reserved.length === 0) return;
-  obtain(editor, place, "write");
+  prepareExclusive(editor, place);
   for (const edge of reserved) {
     editor.add(edges.borrow(edge.source, edge.target, "mutable", loan), state.when(edge));
     if (edge.kind === "borrow" && edge.mode === "reserved") editor.remove(edge);

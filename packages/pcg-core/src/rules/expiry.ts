@@ -8,7 +8,7 @@ import { subtree } from "../graph/queries.js";
 import type { Editor } from "./editor.js";
 import { isOwnFuture, resume } from "./futures.js";
 import { LeavesFirst } from "./leaves-first.js";
-import { pack } from "./pack.js";
+import { detachTargets, pack } from "./pack.js";
 
 /** Brings the state up to date with what has ended on entry to the editor's point. */
 export function expire(editor: Editor): void {
@@ -17,6 +17,7 @@ export function expire(editor: Editor): void {
   for (const local of facts.localsExpiringAt(point)) {
     const { empty, expired } = state.initialisation(local);
     if (!empty && !expired) editor.weaken(facts.places.local(local), true);
+    detachTargets(editor, facts.places.local(local));
     revisit(editor, local);
   }
   const ending = facts.loansEndingAt(point);

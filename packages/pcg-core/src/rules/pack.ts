@@ -1,5 +1,6 @@
 import type { Place, Point, Region } from "@pcg/rust-mir";
 import { ALWAYS, and, type Condition, NEVER, or, without } from "../graph/condition.js";
+import { isDetachedTarget } from "../graph/edges.js";
 import { isFuture, type Label, type PlaceNode } from "../graph/nodes.js";
 import { borrowsWithin, downstream, linked, subtree } from "../graph/queries.js";
 import type { Link } from "../graph/state.js";
@@ -80,8 +81,27 @@ export function isOnLoan(editor: Editor, place: Place, point: Point): boolean {
   );
 }
 
+/**
+ * What is borrowed through a `&` or raw pointer can outlast the `&mut` that led to that pointer. Such
+ * targets get labels of their own, so that the `&mut`'s target can be packed and given back.
+ */
+export function detachTargets(editor: Editor, place: Place): void {
+  if (editor.state.links(editor.nodes.place(place)).length === 0) return;
+  for (const part of subtree(editor.state, place)) {
+    const outlasts = part !== place && isDetachedTarget(part) && isBehindMutable(part.parent as Place);
+    if (!outlasts || isOnLoan(editor, part, editor.point)) continue;
+    labelTarget(editor, part);
+    editor.untidy.push(editor.nodes.place(part.parent?.parent as Place));
+  }
+}
+
+function isBehindMutable(place: Place): boolean {
+  return !place.owned && !place.readOnly && !place.unchecked;
+}
+
 export function labelTarget(editor: Editor, target: Place): void {
   const { nodes } = editor;
+  if (isBehindMutable(target)) detachTargets(editor, target);
   const places = subtree(editor.state, target);
   const label: Label = editor.newLabel(target.local);
   for (let i = places.length - 1; i >= 0; i--) resume(editor, places[i], ALWAYS);
