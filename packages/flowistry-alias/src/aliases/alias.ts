@@ -1,5 +1,5 @@
 import type { Pcg } from "@pcg/pcg-core";
-import type { Place, Region, Ty } from "@pcg/rust-mir";
+import type { Place, Region } from "@pcg/rust-mir";
 
 interface AliasBase {
   /** The memory is an unknown part of this one, as after a call that reborrows. */
@@ -51,8 +51,4 @@ export function lastTarget(place: Place): Place | undefined {
   return place.owned
     ? undefined
     : place.path.findLast(({ step }) => step?.kind === "deref" && step.pointer !== "box");
-}
-
-export function erased({ text }: Ty): string {
-  return text.replace(/'\?\d+/g, "'_");
 }

@@ -1,7 +1,7 @@
 // Follows the graph's edges from a projection back to the memory that it borrows.
 import type { Node, Pcg, PcgState, PlaceNode, ProjectionNode } from "@pcg/pcg-core";
-import type { Place, Places, Region } from "@pcg/rust-mir";
-import { type Alias, aliasKey, erased, lastTarget } from "./alias.js";
+import { erased, type Place, type Places, type Region } from "@pcg/rust-mir";
+import { type Alias, aliasKey, lastTarget } from "./alias.js";
 
 /** How far a search has come. `steps` lead from the borrowed place to the memory that is asked about. */
 interface Trail {

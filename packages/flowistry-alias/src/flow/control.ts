@@ -3,14 +3,10 @@
 import type { Pcg } from "@pcg/pcg-core";
 import type { BlockId } from "@pcg/rust-mir";
 
-const NOT_TAKEN = new Set(["unwind", "imaginary", "drop"]);
-
 export function controlDependences({ body, facts }: Pcg): (readonly BlockId[])[] {
   const controllers: BlockId[][] = body.blocks.map(() => []);
   if (!body.blocks.some(({ terminator }) => terminator.kind === "switchInt")) return controllers;
-  const successors = body.blocks.map(({ terminator }) => [
-    ...new Set(terminator.successors.filter(({ label }) => !NOT_TAKEN.has(label)).map(({ block }) => block)),
-  ]);
+  const successors = body.blocks.map((_, id) => facts.cfg.normalSuccessors(id));
   const blocks = facts.cfg.order.filter((id) => !body.blocks[id].cleanup);
   const predecessors: BlockId[][] = body.blocks.map(() => []);
   for (const block of blocks) for (const next of successors[block]) predecessors[next].push(block);

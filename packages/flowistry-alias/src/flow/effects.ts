@@ -1,7 +1,6 @@
 // What each point writes, and what it reads to do so.
 import type { Pcg } from "@pcg/pcg-core";
 import {
-  endOf,
   instructionAt,
   type Operand,
   operandsOf,
@@ -50,13 +49,7 @@ export class Effects {
 
   /** Every reachable point outside cleanup blocks. */
   points(): Point[] {
-    const { body, facts } = this.pcg;
-    const points: Point[] = [];
-    for (const id of facts.cfg.order) {
-      const block = body.blocks[id];
-      for (let point = block.start; !block.cleanup && point <= endOf(block); point++) points.push(point);
-    }
-    return points;
+    return this.pcg.facts.cfg.points({ cleanup: false });
   }
 
   at(point: Point): Effect[] {

@@ -1,7 +1,7 @@
 // The memory that dependences are tracked in: roots, and paths within them.
 import type { Pcg } from "@pcg/pcg-core";
-import type { Layouts, Place, Step, Ty } from "@pcg/rust-mir";
-import { type Alias, erased, lastTarget } from "../aliases/alias.js";
+import { erased, type Layouts, type Place, type Step, type Ty } from "@pcg/rust-mir";
+import { type Alias, lastTarget } from "../aliases/alias.js";
 import type { Aliases } from "../aliases/aliases.js";
 
 export type Path = readonly string[];
@@ -18,7 +18,7 @@ export interface Location {
 export const DISCRIMINANT = "discriminant";
 const UNKNOWN = "unknown";
 
-export function stepKey(step: Step | undefined): string {
+function stepKey(step: Step | undefined): string {
   switch (step?.kind) {
     case "field":
       return step.union ? "union" : `${step.index}`;
@@ -31,7 +31,7 @@ export function stepKey(step: Step | undefined): string {
   }
 }
 
-export function pathOf(place: Place, from: number): Path {
+function pathOf(place: Place, from: number): Path {
   const path: string[] = [];
   for (let i = from; i < place.path.length; i++) {
     const key = stepKey(place.path[i].step);
@@ -52,7 +52,7 @@ export function startsWith(path: Path, prefix: Path): boolean {
 }
 
 /** The memory that an alias stands for. A place behind a reference is only a name for other memory. */
-export function locationOf(alias: Alias): Location | undefined {
+function locationOf(alias: Alias): Location | undefined {
   const exact = !alias.part;
   switch (alias.kind) {
     case "place":
@@ -82,7 +82,7 @@ const CELL =
   /\b(?:(?:Unsafe|Ref|Once|Lazy)?Cell|Mutex|RwLock|(?:Once|Lazy)Lock|Atomic\w*|Sender|SyncSender|Receiver)\b/;
 
 /** Whether a value of a type can change behind a shared reference, as far as its definition is known. */
-export function hasCell(text: string, layouts: Layouts, seen = new Set<string>()): boolean {
+function hasCell(text: string, layouts: Layouts, seen = new Set<string>()): boolean {
   if (CELL.test(text)) return true;
   return (text.match(/[\p{L}_][\p{L}\d_:]*/gu) ?? []).some((name) => {
     const layout = seen.has(name) ? undefined : layouts.get(name);

@@ -1,7 +1,7 @@
 // Where each point of a body is in its source. Code from a macro has the span of the macro's
 // definition, so it is placed on a call of a macro by the code that it works with, or by its neighbours.
 import type { Pcg } from "@pcg/pcg-core";
-import { endOf, instructionAt, type Local, type Point, type Span } from "@pcg/rust-mir";
+import { instructionAt, type Local, type Point, type Span } from "@pcg/rust-mir";
 import { comparePositions, encloses, type Range, type SyntaxNode } from "@pcg/rust-mir/toolchain";
 import { descendants, nodesAround, rangeOf } from "./syntax.js";
 
@@ -18,7 +18,7 @@ export class SourceMap {
   /** The function, closure or constant that the body is. */
   readonly item: SyntaxNode;
   /** The points outside cleanup blocks, in the order of the source. */
-  readonly points: Point[] = [];
+  readonly points: Point[];
   private readonly calls = new Map<Point, SyntaxNode>();
 
   constructor(
@@ -31,10 +31,7 @@ export class SourceMap {
     const isOwn = ({ type }: SyntaxNode): boolean =>
       BODIES.includes(type) && (body.kind !== "function" || type === "function_item");
     this.item = around.find((it) => isOwn(it) || it.type === "token_tree") ?? root;
-    for (const id of facts.cfg.order) {
-      const block = body.blocks[id];
-      for (let point = block.start; !block.cleanup && point <= endOf(block); point++) this.points.push(point);
-    }
+    this.points = facts.cfg.points({ cleanup: false });
     this.placeMacroCode();
   }
 
