@@ -62,6 +62,8 @@ function mutantsOf(pcg: Claims, state: ClaimsAt, point: Point, place: Place): Mu
   }
   if (isMoved || mutable.length === 0) return found;
   if (movePath(place) === place) add("MoveFromBorrowed", "move");
+  // rustc reports one loan. A shared one would kill the mutant, but not for the order of expiry.
+  if (state.blockers(place).some(({ edge }) => edge.mode === "shared")) return found;
   for (const edge of mutable) {
     for (const [blocker, isAbstract] of edge.loan?.place === place
       ? liveBlockers(pcg, state, point, edge)

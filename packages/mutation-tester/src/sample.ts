@@ -1,5 +1,4 @@
 import { createHash } from "node:crypto";
-import { endOf, type Point } from "@pcg/rust-mir";
 import { unsafeUniformIntDistribution, xoroshiro128plus } from "pure-rand";
 import { MUTATORS, type Mutant, type Mutator } from "./mutant.js";
 import { type Claims, mutantsAt } from "./mutators.js";
@@ -32,10 +31,7 @@ export function generateMutants(pcg: Claims, options: SampleOptions = {}): Mutan
   const { seed = 0, maxPerFunction = DEFAULT_MAX_PER_FUNCTION, mutators = MUTATORS } = options;
   const { body, facts } = pcg;
   const below = randomFor(seed, body.id);
-  const points: Point[] = [];
-  for (const id of facts.cfg.order) {
-    for (let point = body.blocks[id].start; point <= endOf(body.blocks[id]); point++) points.push(point);
-  }
+  const points = facts.cfg.points({ cleanup: true });
   const byMutator = new Map<Mutant["mutator"], Mutant[]>(
     [...mutators, "permitted" as const].map((it) => [it, []]),
   );

@@ -23,7 +23,7 @@ export function planCopies(facts: BorrowFacts, mutants: readonly Mutant[]): Plan
   for (const mutant of mutants) {
     const { point, place, access, mutator } = mutant;
     const isDefinition = access === "write" && !place.parent;
-    const readsMoved = mutator !== "permitted" && isMoved(facts, point, place);
+    const readsMoved = mutator !== "permitted" && movedParts(facts, point, place).length > 0;
     if (readsMoved) {
       // rustc reports each moved place once.
       deadEnds.add(mutant);
@@ -51,11 +51,12 @@ export function planCopies(facts: BorrowFacts, mutants: readonly Mutant[]): Plan
   };
 }
 
-export function isMoved(facts: BorrowFacts, point: Point, place: Place): boolean {
+/** The paths that may be moved at a point, and overlap a place. */
+export function movedParts(facts: BorrowFacts, point: Point, place: Place): Place[] {
   const block = facts.cfg.blockOf[point];
   const paths = facts.movedPaths(block);
   for (let at = facts.body.blocks[block].start; at < point; at++) paths.step();
-  return paths.moved(place.local).some((it) => isPrefix(it, place) || isPrefix(place, it));
+  return paths.moved(place.local).filter((it) => isPrefix(it, place) || isPrefix(place, it));
 }
 
 /** Whether a new use of a local would make one of its regions live where it has not been. */

@@ -1,6 +1,6 @@
 // Writes one copy of a skeleton, with mutants on lines of their own.
 import { endOf, type Point } from "@pcg/rust-mir";
-import { isMoved } from "../judge/batching.js";
+import { movedParts } from "../judge/batching.js";
 import type { Mutant } from "../mutant.js";
 import type { Skeleton, Step } from "./skeleton.js";
 
@@ -85,13 +85,9 @@ function insert(
     writer.statement(accessText(skeleton, mutant), { mutant });
     if (access === "move") writer.statement(`${types.place(place)} = Any::V`, { isAftermath: true });
     // A new value would keep the lifetimes of a destructor live where the body has none.
-    const staysEmpty =
-      access === "write" &&
-      types.hasGuard(place.local) &&
-      !place.parent &&
-      isMoved(skeleton.facts, mutant.point, place);
-    if (staysEmpty)
-      writer.statement(skeleton.take({ place, by: "move" }, true).step.text, { isAftermath: true });
+    const refills = access === "write" && types.hasGuard(place.local) && !place.parent;
+    for (const moved of refills ? movedParts(skeleton.facts, mutant.point, place) : [])
+      writer.statement(skeleton.take({ place: moved, by: "move" }, true).step.text, { isAftermath: true });
     writer.end(deadEnds.has(mutant) ? "Unreachable()" : `Goto(${rest})`);
   });
   writer.begin(rest);

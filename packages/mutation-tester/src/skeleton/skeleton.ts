@@ -124,12 +124,14 @@ export class Skeleton {
         else if (rvalue?.kind !== "ref") inputs.push({ place, by: "&" });
         else inputs.push({ place, by: kind === "shared" ? "&" : "&mut", region: rvalue.region });
       } else if (kind === "storageDead") steps.push({ text: `StorageDead(_${place.local})` });
-      else if (kind === "drop") steps.push(...this.drop(place));
+      else if (kind === "drop" && movePath(place)) steps.push(this.drop(movePath(place) as Place));
       else if (kind !== "write" && kind !== "result" && kind !== "storageLive")
         steps.push(...this.use(place, point, moved));
     }
     if (loan?.activation) this.variables.set(`g${loan.id}`, `&${types.of(loan.place)}`);
     const targets = accesses.filter(({ kind }) => kind === "write" || kind === "result");
+    for (const { kind, place } of accesses)
+      if (kind === "fakeBorrow") this.relateAtEntry(point, place, targets);
     const stores = this.transfer(point, inputs, targets, steps);
     if (instruction.kind === "assign") steps.push(...stores);
     else this.results.set(point, stores);
@@ -147,9 +149,23 @@ export class Skeleton {
     );
   }
 
-  private drop(place: Place): Step[] {
-    const text = this.types.place(movePath(place) ?? place);
-    return [{ text: `Drop(${text}, ReturnTo(#), UnwindUnreachable())`, returns: true }];
+  /** Not for a drop behind a pointer: custom MIR cannot mark it as an assignment's, and rustc crashes on that. */
+  private drop(place: Place): Step {
+    return { text: `Drop(${this.types.place(place)}, ReturnTo(#), UnwindUnreachable())`, returns: true };
+  }
+
+  /**
+   * A match guard's fake borrow keeps the loans behind its place in scope, yet no statement can read as
+   * little. NLL's constraints hold everywhere, so they are stated before the body, where no loan reaches.
+   */
+  private relateAtEntry(point: Point, { local }: Place, targets: readonly Access[]): void {
+    const root = this.facts.places.local(local);
+    if (this.types.regions(root).length === 0) return;
+    const steps: Step[] = [{ text: `_${local} = Any::V` }];
+    steps.push(...this.transfer(point, [{ place: root, by: "&" }], targets, steps));
+    for (const { place } of [{ place: root }, ...targets])
+      steps.push({ text: `StorageDead(_${place.local})` });
+    this.entry.unshift(...steps);
   }
 
   /** A shallow read. rustc's own may look at a moved or borrowed place, where a tag cannot be read. */

@@ -12,7 +12,7 @@ import {
   readLines,
   type SyntaxNode,
 } from "@pcg/rust-mir/toolchain";
-import { extendsBorrows, isMoved } from "../judge/batching.js";
+import { extendsBorrows, movedParts } from "../judge/batching.js";
 import type { Judged, Judgement } from "../judge/judge.js";
 import { MUTATORS } from "../mutant.js";
 import { mutantsAt } from "../mutators.js";
@@ -88,7 +88,10 @@ function choose(
   );
   const movedLocals = new Set<number>();
   const sample = shuffle(found, randomFor(seed, body.id)).filter(({ mutant: { point, place } }) => {
-    return !isMoved(facts, point, place) || (!movedLocals.has(place.local) && movedLocals.add(place.local));
+    return (
+      movedParts(facts, point, place).length === 0 ||
+      (!movedLocals.has(place.local) && movedLocals.add(place.local))
+    );
   });
   const permitted = sample
     .filter((it) => it.mutant.mutator === "permitted")
