@@ -1,52 +1,12 @@
 // One path through a body: its heap, and what its references point to.
-import type { BranchChoice, Pcg } from "@pcg/pcg-core";
-import type { Loan, Local, Place } from "@pcg/rust-mir";
+import type { BranchChoice } from "@pcg/pcg-core";
+import type { Local, Place } from "@pcg/rust-mir";
 import { type Contract, comment, identifier, printContract, type Statement } from "../viper/ast.js";
-import { type Cell, Heap, type HeldWand, token, wandText } from "./heap.js";
-import { partKey, Types } from "./types.js";
-
-/** A body that the encoding cannot express. The message names the feature. */
-export class UnsupportedError extends Error {
-  override readonly name = "UnsupportedError";
-}
-
-/** What the paths of one body share. */
-export class Encoding {
-  readonly declarations = new Set<string>();
-  readonly variables = new Set<string>();
-  readonly types: Types;
-  /** Names ghost variables after where they are made, so that paths that do the same can be joined. */
-  site = "";
-  private readonly made = new Map<string, number>();
-
-  /** `direct` are the `&mut` variables whose target's permission is held apart. Any other owns its target. */
-  constructor(
-    readonly pcg: Pcg,
-    readonly direct: ReadonlySet<Local>,
-  ) {
-    const { body, facts } = pcg;
-    const targets = body.locals.flatMap(({ ty }, local) =>
-      ty.kind === "ref" && ty.mutable ? (facts.places.deref(facts.places.local(local)) ?? []) : [],
-    );
-    this.types = new Types(facts, targets, (text) => this.declarations.add(text));
-  }
-
-  moveTo(site: string): void {
-    this.site = site;
-    this.made.clear();
-  }
-
-  readonly ghost = (prefix: string): string => {
-    const count = this.made.get(prefix) ?? 0;
-    this.made.set(prefix, count + 1);
-    return this.variable(`${prefix}_${this.site}${count > 0 ? `_${count}` : ""}`);
-  };
-
-  variable(name: string): string {
-    this.variables.add(name);
-    return name;
-  }
-}
+import { Borrows } from "./borrows.js";
+import type { Encoding } from "./encoding.js";
+import { Expansions } from "./expansions.js";
+import { type Cell, Heap, type HeldWand, type Required, token, wandText } from "./heap.js";
+import { partKey } from "./types.js";
 
 /** A call in terms of the caller's cells. */
 export interface Exchange {
@@ -61,20 +21,42 @@ export interface Exchange {
 export class Frame {
   /** The target of each direct reference that has a value. */
   targets = new Map<Local, Cell>();
-  /** What each mutable loan, and each argument, lends. */
-  lent = new Map<Loan | Local, Cell>();
-  /** The token that stands for a stored or abstract borrow. */
-  tokens = new Map<Loan, Cell>();
   path: BranchChoice[] = [];
 
   constructor(
     readonly encoding: Encoding,
     readonly heap: Heap = new Heap(encoding.types, encoding.ghost),
+    readonly expansions: Expansions = new Expansions(heap),
+    readonly borrows: Borrows = new Borrows(encoding, heap, expansions),
   ) {}
 
   copy(): Frame {
-    const maps = { targets: new Map(this.targets), lent: new Map(this.lent), tokens: new Map(this.tokens) };
-    return Object.assign(new Frame(this.encoding, this.heap.copy()), maps, { path: this.path });
+    const heap = this.heap.copy();
+    const expansions = this.expansions.copy(heap);
+    const frame = new Frame(this.encoding, heap, expansions, this.borrows.copy(heap, expansions));
+    return Object.assign(frame, { targets: new Map(this.targets), path: this.path });
+  }
+
+  /** Equal for paths that can go on as one. */
+  key(): string {
+    const targets = [...this.targets].map(([local, { permission }]) => `${local} ${permission}`).sort();
+    return JSON.stringify([
+      [...this.heap.conjuncts().values()],
+      targets,
+      this.expansions.key(),
+      this.borrows.key(),
+    ]);
+  }
+
+  /** `spelled` are the same permissions as the MIR computes their addresses. */
+  assert(permissions: readonly string[], spelled = permissions): void {
+    for (const permission of permissions) this.heap.need(permission);
+    if (permissions.length > 0) this.emit({ kind: "assert", assertion: [...new Set(spelled)].join(" && ") });
+  }
+
+  discard(cell: Cell, required: Required): void {
+    this.heap.discard(cell, required);
+    this.expansions.forgetDiscarded();
   }
 
   emit(statement: Statement): void {
@@ -96,6 +78,12 @@ export class Frame {
       );
     if (!this.isDirect(parent)) return this.heap.part(this.cell(parent), partKey(place));
     return this.targets.get(parent.local) ?? this.heap.cell(types.of(place), this.pointerOf(parent.local));
+  }
+
+  /** The cells that make up a place's value: a direct reference's has its target too. */
+  contents(place: Place): Cell[] {
+    const target = this.isDirect(place) ? this.encoding.pcg.facts.places.deref(place) : undefined;
+    return (target ? [place, target] : [place]).map((it) => this.cell(it));
   }
 
   /** The variable that the MIR's own assignments keep a direct reference's pointer in. */
@@ -123,33 +111,12 @@ export class Frame {
     return this.heap.cell(types.of(pcg.facts.places.deref(reference) as Place), ghost("target"));
   }
 
-  /** Trades a target for a token that buys it back, as when its reference is stored in a value. */
-  lend(target: Cell): void {
-    const promise = this.newToken([target]);
-    this.call({
-      name: "store",
-      takes: [target],
-      gives: [promise],
-      wands: [{ from: [promise], to: [target] }],
-      results: [promise.term],
-    });
-  }
-
-  newToken(lent: readonly Cell[]): Cell {
-    const promise = token(this.encoding.ghost("token"));
-    for (const [loan, cell] of this.lent) {
-      if (typeof loan === "object" && lent.some((it) => it.permission === cell.permission))
-        this.tokens.set(loan, promise);
-    }
-    return promise;
-  }
-
   /** Declares a method with the exchange as its contract, and calls it. */
   call(
     { name, takes, gives, wands, results }: Exchange,
     addresses: ReadonlyMap<Cell, string> = new Map(),
   ): void {
-    for (const cell of takes) this.heap.arrange(cell);
+    for (const cell of takes) this.expansions.obtain(cell);
     const inputs = [
       ...new Map(
         [...takes, ...gives].filter(({ term }) => !results.includes(term)).map((it) => [it.permission, it]),
@@ -175,6 +142,6 @@ export class Frame {
     this.emit({ kind: "call", method, results, args: inputs.map((it) => addresses.get(it) ?? it.term) });
     for (const cell of takes) this.heap.lose(cell);
     for (const cell of gives) this.heap.gain(cell);
-    for (const held of wands) this.heap.gainWand(held);
+    this.heap.wands = [...this.heap.wands, ...wands];
   }
 }

@@ -1,5 +1,6 @@
-// What one path of the proof holds: permissions, unfolded predicates and wands. It only keeps the books.
-// Where they do not add up, it writes the step all the same, and the verifier refuses it.
+// What one path of the proof holds. It writes each statement that it is told to and keeps the books.
+// Where they do not add up, it writes the statement all the same, and the verifier refuses it.
+import type { Local, Point } from "@pcg/rust-mir";
 import { type Statement, wand } from "../viper/ast.js";
 import type { Type, Types } from "./types.js";
 
@@ -15,17 +16,29 @@ export interface Cell {
 interface Unfolded {
   readonly cell: Cell;
   readonly parts: readonly Cell[];
-  /** The permission to its discriminant or pointer, with the value. */
-  readonly header: string | undefined;
+  /** The permission to its discriminant or pointer, and what is known of the value. */
+  readonly header: { readonly permission: string; readonly fact: string } | undefined;
+}
+
+/** A borrowed cell's permission, folded away. It stands for the borrow, and if `Shared` allows reads. */
+export interface Wrapper {
+  readonly cell: Cell;
+  readonly mode: "Shared" | "Lent";
+  readonly permission: string;
 }
 
 export interface HeldWand {
   readonly from: readonly Cell[];
   readonly to: readonly Cell[];
+  /** For a callee's wand: the call, and the arguments whose targets come back. */
+  readonly call?: { readonly point: Point; readonly args: readonly Local[] };
 }
 
+/** Which parts of a value must be there to give it up: all, those never moved, or none. */
+export type Required = "all" | "unmoved" | "none";
+
 export function token(term: string): Cell {
-  return { term, type: undefined, permission: `Borrows(${term})` };
+  return { term, type: undefined, permission: `acc(${term}.borrows)` };
 }
 
 export function wandText({ from, to }: HeldWand): string {
@@ -37,13 +50,18 @@ export function wandText({ from, to }: HeldWand): string {
 
 export class Heap {
   output: Statement[] = [];
+  /** For each loop around the statements being written, the permissions that it has needed. */
+  needs: readonly Set<string>[] = [];
+  wands: readonly HeldWand[] = [];
   private held = new Map<string, Cell>();
   private unfolded = new Map<string, Unfolded>();
-  private wands: HeldWand[] = [];
+  private wrapped = new Map<string, Wrapper>();
   /** The parts of unfolded values that were moved out. */
   private moved = new Set<string>();
   /** The ghost variable that holds the pointer of each stored reference. */
   private pointers = new Map<string, string>();
+  /** Within a package: what its left side can still supply. */
+  private supplied = new Set<string>();
 
   constructor(
     private readonly types: Types,
@@ -52,15 +70,20 @@ export class Heap {
 
   copy(): Heap {
     return Object.assign(new Heap(this.types, this.ghost), {
-      ...{ held: new Map(this.held), unfolded: new Map(this.unfolded), wands: [...this.wands] },
-      ...{ moved: new Set(this.moved), pointers: new Map(this.pointers) },
+      ...{ held: new Map(this.held), unfolded: new Map(this.unfolded), wrapped: new Map(this.wrapped) },
+      ...{ wands: this.wands, moved: new Set(this.moved), pointers: new Map(this.pointers) },
     });
   }
 
-  /** All that it holds, as conjuncts. */
-  assertions(): string[] {
+  /** All that it holds: each permission, and the conjunct that states it. */
+  conjuncts(): Map<string, string> {
+    const plain = [...this.held.keys(), ...this.wrappers().map((it) => it.permission)].sort();
     const headers = [...this.unfolded.values()].flatMap(({ header }) => header ?? []);
-    return [...[...this.held.keys()].sort(), ...headers.sort(), ...this.wands.map(wandText)];
+    return new Map([
+      ...plain.map((it) => [it, it] as const),
+      ...headers.map(({ permission, fact }) => [permission, `${permission} && ${fact}`] as const).sort(),
+      ...this.wands.map(wandText).map((it) => [it, it] as const),
+    ]);
   }
 
   cell(type: Type, term: string, parent?: Cell): Cell {
@@ -78,12 +101,41 @@ export class Heap {
     return this.cell(type, pointer, whole);
   }
 
-  has(cell: Cell): boolean {
-    return this.held.has(cell.permission);
+  has({ permission }: Cell): boolean {
+    return this.held.has(permission) || this.supplied.has(permission);
   }
 
-  isUnfolded(cell: Cell): boolean {
-    return this.unfolded.has(cell.permission);
+  /** The cells that are held whole. */
+  cells(): Cell[] {
+    return [...this.held.values()];
+  }
+
+  unfolding(cell: Cell): Unfolded | undefined {
+    return this.has(cell) ? undefined : this.unfolded.get(cell.permission);
+  }
+
+  wrapper(cell: Cell): Wrapper | undefined {
+    return this.has(cell) ? undefined : this.wrapped.get(cell.permission);
+  }
+
+  wrappers(): Wrapper[] {
+    return [...this.wrapped.values()];
+  }
+
+  /** The wand that gives a cell which is not at hand. */
+  wandFor(cell: Cell): HeldWand | undefined {
+    if (this.has(cell) || this.unfolding(cell) || this.wrapper(cell)) return undefined;
+    return this.wands.findLast(({ to }) => to.some((it) => it.permission === cell.permission));
+  }
+
+  /** Whether a cell is held in any form, or lent, rather than hidden in another. */
+  knows(cell: Cell): boolean {
+    return this.has(cell) || (this.unfolding(cell) ?? this.wrapper(cell) ?? this.wandFor(cell)) !== undefined;
+  }
+
+  /** Records that a statement needs a permission. */
+  need(permission: string): void {
+    if (!this.supplied.has(permission)) for (const needs of this.needs) needs.add(permission);
   }
 
   /** Records what a contract or an `inhale` gives. */
@@ -92,13 +144,10 @@ export class Heap {
     this.moved.delete(cell.permission);
   }
 
-  gainWand(held: HeldWand): void {
-    this.wands.push(held);
-  }
-
   /** Records that a contract or an `exhale` takes a permission. */
-  lose(cell: Cell): void {
-    this.held.delete(cell.permission);
+  lose({ permission }: Cell): void {
+    this.need(permission);
+    if (!this.supplied.delete(permission)) this.held.delete(permission);
   }
 
   inhale(cell: Cell): void {
@@ -106,92 +155,105 @@ export class Heap {
     this.gain(cell);
   }
 
-  /** Folds and unfolds until a permission is held whole. */
-  arrange(cell: Cell): void {
-    this.reach(cell);
-    this.fold(cell, (part) => this.arrange(part));
+  allocate(fresh: Cell): void {
+    this.output.push({ kind: "newToken", variable: fresh.term });
+    this.gain(fresh);
   }
 
-  /** Unfolds what lies around a cell. */
-  reach(cell: Cell): void {
-    const { parent } = cell;
-    if (!parent || this.has(cell) || this.isUnfolded(cell) || this.wandFor(cell)) return;
-    if (this.unfolded.get(parent.permission)?.parts.some((it) => it.permission === cell.permission)) return;
-    this.arrange(parent);
-    if (!this.has(parent)) return;
-    const type = parent.type as Type;
-    const variant = [...type.parts.values()].indexOf(cell.type as Type);
-    const fact = {
-      variants: `${parent.term}.discriminant == ${variant}`,
-      reference: `${parent.term}.pointer == ${cell.term}`,
-    }[type.kind as string];
+  /** Unfolds a cell's parent. */
+  unfoldTo(cell: Cell): void {
+    const parent = cell.parent as Cell;
+    const { kind, parts: types } = parent.type as Type;
+    const field = `${parent.term}.${kind === "variants" ? "discriminant" : "pointer"}`;
+    const value = kind === "variants" ? [...types.values()].indexOf(cell.type as Type) : cell.term;
+    const header =
+      kind === "parts" ? undefined : { permission: `acc(${field})`, fact: `${field} == ${value}` };
     // MIR takes a variant only after it has tested for it.
-    if (type.kind === "variants")
-      this.output.push({ kind: "inhale", assertion: `unfolding ${parent.permission} in ${fact}` });
+    if (kind === "variants")
+      this.output.push({ kind: "assume", assertion: `unfolding ${parent.permission} in ${header?.fact}` });
     this.output.push({ kind: "unfold", assertion: parent.permission });
-    if (type.kind === "reference")
-      this.output.push({ kind: "assign", variable: cell.term, value: `${parent.term}.pointer` });
-    const parts =
-      type.kind === "parts" ? [...type.parts.keys()].map((key) => this.part(parent, key)) : [cell];
+    if (kind === "reference") this.output.push({ kind: "assign", variable: cell.term, value: field });
+    const parts = header ? [cell] : [...types.keys()].map((key) => this.part(parent, key));
     this.lose(parent);
-    this.unfolded.set(parent.permission, {
-      cell: parent,
-      parts,
-      header: fact && `acc(${fact.split(" == ")[0]}) && ${fact}`,
-    });
+    this.unfolded.set(parent.permission, { cell: parent, parts, header });
     for (const part of parts) this.gain(part);
   }
 
-  /** Folds a cell if all its parts are at hand. */
-  foldIfWhole(cell: Cell): void {
-    if (this.unfolded.get(cell.permission)?.parts.every((part) => this.has(part)))
-      this.fold(cell, () => undefined);
+  fold({ cell, parts, header }: Unfolded): void {
+    this.output.push({ kind: "fold", assertion: cell.permission });
+    if (header) this.need(header.permission);
+    for (const part of parts) this.lose(part);
+    this.unfolded.delete(cell.permission);
+    this.gain(cell);
   }
 
-  /** Applies the wands, and makes the folds, that stand between the leaves and a lent cell. */
-  recover(cell: Cell): void {
-    const held = this.has(cell) || this.isUnfolded(cell) ? undefined : this.wandFor(cell);
-    if (held) {
-      this.wands = this.wands.filter((it) => it !== held);
-      for (const needed of held.from) this.recover(needed);
-      this.output.push({ kind: "apply", assertion: wandText(held) });
-      for (const needed of held.from) this.lose(needed);
-      for (const given of held.to) this.gain(given);
-    }
-    this.reach(cell);
-    this.fold(cell, (part) => this.recover(part));
+  wrap(wrapper: Wrapper): void {
+    this.output.push({ kind: "fold", assertion: wrapper.permission });
+    this.lose(wrapper.cell);
+    this.wrapped.set(wrapper.cell.permission, wrapper);
   }
 
-  /** Proves a wand. What its proof uses, apart from the left side, moves into it. */
-  package(held: HeldWand): void {
-    for (const cell of [...held.from, ...held.to]) if (!this.wandFor(cell)) this.reach(cell);
+  unwrap({ cell, permission }: Wrapper): void {
+    this.output.push({ kind: "unfold", assertion: permission });
+    this.need(permission);
+    this.wrapped.delete(cell.permission);
+    this.gain(cell);
+  }
+
+  apply(held: HeldWand): void {
+    this.output.push({ kind: "apply", assertion: wandText(held) });
+    this.need(wandText(held));
+    this.wands = this.wands.filter((it) => it !== held);
+    for (const cell of held.from) this.lose(cell);
+    for (const cell of held.to) this.gain(cell);
+  }
+
+  /**
+   * Collects the statements by which `prove` gets `to`. All that they use moves into the wand, apart from the
+   * `offered` cells, which its left side supplies. Gives those of them that were used, too.
+   */
+  script(
+    offered: readonly Cell[],
+    to: readonly Cell[],
+    prove: () => void,
+  ): { script: Statement[]; used: Cell[] } {
     const outer = this.output;
-    const kept = held.from.filter((cell) => this.has(cell));
     const script: Statement[] = [];
     this.output = script;
-    for (const cell of held.to) this.recover(cell);
-    for (const cell of held.to) this.lose(cell);
+    this.supplied = new Set(offered.map((it) => it.permission));
+    prove();
+    for (const cell of to) this.lose(cell);
+    const used = offered.filter((it) => !this.supplied.has(it.permission));
+    this.supplied = new Set();
     this.output = outer;
-    outer.push({ kind: "package", wand: wandText(held), script });
-    for (const cell of kept) this.gain(cell);
-    this.wands.push(held);
+    return { script, used };
   }
 
-  /** Gives up what is left of a value. None of it may be lent. With `required`, all that was not moved must be there. */
-  discard(cell: Cell, required: boolean): void {
-    const unfolded = this.unfolded.get(cell.permission);
+  /** `held` is the same wand under the names that `rename` will give its cells. */
+  package(proved: HeldWand, script: readonly Statement[], held = proved): void {
+    this.output.push({ kind: "package", wand: wandText(proved), script });
+    this.wands = [...this.wands, held];
+  }
+
+  /** Gives up what is left of a value. None of it may be lent. */
+  discard(cell: Cell, required: Required): void {
+    const unfolded = this.unfolding(cell);
     if (unfolded) {
       this.unfolded.delete(cell.permission);
-      if (unfolded.header) this.output.push({ kind: "exhale", assertion: unfolded.header.split(" && ")[0] });
+      if (unfolded.header) this.exhale(unfolded.header.permission);
       // A reference's target may live on in a reborrow, so it is only let go of.
       for (const part of cell.type?.kind === "reference" ? [] : unfolded.parts) {
         this.discard(part, required);
         this.moved.delete(part.permission);
       }
-    } else if (this.has(cell) || this.wandFor(cell) || (required && !this.moved.has(cell.permission))) {
-      this.output.push({ kind: "exhale", assertion: cell.permission });
+    } else if (
+      this.knows(cell) ||
+      required === "all" ||
+      (required === "unmoved" && !this.moved.has(cell.permission))
+    ) {
+      this.exhale(cell.permission);
     }
-    this.lose(cell);
+    this.held.delete(cell.permission);
     if (cell.parent) this.moved.add(cell.permission);
     for (const key of this.pointers.keys())
       if (key.includes(`(${cell.term})`) || key.includes(`(${cell.term},`)) this.pointers.delete(key);
@@ -199,18 +261,8 @@ export class Heap {
 
   /** Goes on with each key's name for the cell that is its value. */
   rename(cells: ReadonlyMap<Cell, Cell>): void {
-    const renamed = (cell: Cell): Cell =>
-      [...cells].find(([, old]) => old.permission === cell.permission)?.[0] ?? cell;
-    this.wands = this.wands.map(({ from, to }) => ({ from: from.map(renamed), to }));
     for (const old of cells.values()) this.lose(old);
     for (const cell of cells.keys()) this.gain(cell);
-  }
-
-  /** Brings this heap into the shape of an earlier one. */
-  matchShape(earlier: Heap): void {
-    for (const cell of earlier.held.values()) this.recover(cell);
-    for (const { parts } of earlier.unfolded.values())
-      for (const part of parts) if (!earlier.moved.has(part.permission)) this.reach(part);
   }
 
   /** Forgets the permissions and wands that lead to none of the given cells, which the proof no longer needs. */
@@ -218,12 +270,11 @@ export class Heap {
     const needed = new Map([...roots].map((cell) => [cell.permission, cell]));
     const wands = new Set<HeldWand>();
     for (const cell of needed.values()) {
-      const held = this.has(cell) || this.isUnfolded(cell) ? undefined : this.wandFor(cell);
+      const held = this.wandFor(cell);
       if (held) wands.add(held);
-      for (const next of held?.from ?? this.unfolded.get(cell.permission)?.parts ?? [])
-        needed.set(next.permission, next);
+      for (const next of held?.from ?? this.unfolding(cell)?.parts ?? []) needed.set(next.permission, next);
     }
-    for (const map of [this.held, this.unfolded, this.moved])
+    for (const map of [this.held, this.unfolded, this.wrapped, this.moved])
       for (const key of map.keys()) if (!needed.has(key)) map.delete(key);
     this.wands = this.wands.filter((it) => wands.has(it));
     const terms = [...needed.keys()].join();
@@ -231,17 +282,8 @@ export class Heap {
       if (!new RegExp(`\\b${pointer}\\b`).test(terms)) this.pointers.delete(key);
   }
 
-  private wandFor(cell: Cell): HeldWand | undefined {
-    return this.wands.findLast(({ to }) => to.some((it) => it.permission === cell.permission));
-  }
-
-  private fold(cell: Cell, prepare: (part: Cell) => void): void {
-    const unfolded = this.unfolded.get(cell.permission);
-    if (!unfolded) return;
-    unfolded.parts.forEach(prepare);
-    this.unfolded.delete(cell.permission);
-    this.output.push({ kind: "fold", assertion: cell.permission });
-    for (const part of unfolded.parts) this.lose(part);
-    this.gain(cell);
+  private exhale(permission: string): void {
+    this.output.push({ kind: "exhale", assertion: permission });
+    this.need(permission);
   }
 }

@@ -1,23 +1,28 @@
-// Walks a body once for each distinct graph that its paths reach a block with, so that no step needs a guard.
-import type { LoopInvariant, Pcg } from "@pcg/pcg-core";
+// Writes a block once for each set of permissions that paths reach it with, so that no step needs a guard.
+import type { BranchChoice, LoopInvariant, Pcg } from "@pcg/pcg-core";
 import { type BlockId, endOf, instructionAt } from "@pcg/rust-mir";
-import { stepsAt, stepsOnEdge } from "../annotations.js";
+import { stepsAndLabelsOnEdge } from "../annotations/annotations.js";
+import type { Step } from "../annotations/steps.js";
 import { identifier, type Method, type Statement } from "../viper/ast.js";
+import { requireBorrows } from "./accesses.js";
 import { encodeCall } from "./calls.js";
-import { Encoding, Frame, UnsupportedError } from "./frame.js";
+import { Encoding, UnsupportedError } from "./encoding.js";
+import { Frame } from "./frame.js";
 import { LoopCut } from "./loops.js";
 import { directReferences, Signature } from "./signature.js";
-import { applySteps, encodeStatement, requireTokens } from "./statements.js";
+import { encodeStatement } from "./statements.js";
+import { applyPhase, applySteps } from "./steps.js";
 
 const MAX_VARIANTS = 256;
-const NOT_TAKEN = new Set(["unwind", "imaginary", "drop"]);
 const CALLS = new Set(["call", "tailCall", "inlineAsm", "yield"]);
+
+type Cuts = ReadonlyMap<BlockId, { readonly label: string; readonly cut: LoopCut }>;
 
 interface Variant {
   readonly label: string;
   readonly frame: Frame;
   /** The loops that it is in, by head. */
-  readonly loops: ReadonlyMap<BlockId, { readonly label: string; readonly cut: LoopCut }>;
+  readonly loops: Cuts;
 }
 
 export function encodeMethod(
@@ -42,7 +47,7 @@ class MethodEncoder {
     private readonly source: readonly string[],
   ) {
     this.encoding = new Encoding(pcg, directReferences(pcg));
-    this.encoding.moveTo("entry");
+    this.encoding.moveTo(0, "entry");
     this.start = new Frame(this.encoding);
     this.start.heap.output = this.body;
     this.signature = new Signature(this.start);
@@ -51,7 +56,7 @@ class MethodEncoder {
 
   encode(): Method {
     const { body, facts } = this.pcg;
-    this.variants.set(0, new Map([["", { label: "bb0", frame: this.start, loops: new Map() }]]));
+    this.body.push({ kind: "goto", targets: [this.arrive(0, this.start, new Map(), [], true)] });
     for (const block of facts.cfg.order)
       for (const variant of this.variants.get(block)?.values() ?? []) this.encodeBlock(block, variant);
     this.body.push({ kind: "label", name: "end" });
@@ -69,26 +74,26 @@ class MethodEncoder {
     const { pcg, encoding } = this;
     const block = pcg.body.blocks[id];
     const { terminator } = block;
-    frame.heap.output = this.body;
-    let loopsHere = loops;
-    frame.emit({ kind: "label", name: label });
-    const loop = this.loops.get(id);
-    if (loop) {
-      encoding.moveTo(`bb${id}`);
-      const cut = new LoopCut(frame, loop);
-      frame.emit({ kind: "label", name: `${label}_head`, invariants: cut.invariants });
-      loopsHere = new Map(loops).set(id, { label: `${label}_head`, cut });
-    }
+    const isDeadEnd = (to: BlockId): boolean =>
+      pcg.body.blocks[to].terminator.kind === "unreachable" && terminator.kind === "switchInt";
+    const successors = pcg.facts.cfg.normalSuccessors(id).filter((to) => !isDeadEnd(to));
+    const pathTo = (to: BlockId): BranchChoice[] =>
+      successors.length > 1 ? [...frame.path, { from: id, to }] : frame.path;
+    const exits = successors.map((to) => stepsAndLabelsOnEdge(pcg, id, to, this.loops.has(to), pathTo(to)));
+    const isForResult = (step: Step): boolean => step.reason === "call";
+    this.place(frame, loops);
+    frame.emit({ kind: "label", name: label, invariants: loops.get(id)?.cut.invariants });
     let shown: number | undefined;
     for (let point = block.start; point <= endOf(block); point++) {
       const instruction = instructionAt(pcg.body, point);
       const line =
         instruction.span?.file === pcg.body.locals[0].span?.file ? instruction.span?.line : undefined;
       const before = this.body.length;
-      encoding.moveTo(`${point}`);
-      applySteps(frame, stepsAt(pcg, point, { phase: "prepareOperands", path: frame.path }));
-      requireTokens(frame, point);
-      if (CALLS.has(instruction.kind)) encodeCall(frame, id);
+      encoding.moveTo(point);
+      applyPhase(frame, "prepareOperands");
+      requireBorrows(frame, point);
+      applyPhase(frame, "applyOperands");
+      if (CALLS.has(instruction.kind)) encodeCall(frame, id, exits[0]?.filter(isForResult) ?? []);
       else encodeStatement(frame, point);
       if (instruction.kind === "return") this.signature.leave(frame);
       if (this.body.length === before) continue;
@@ -105,15 +110,6 @@ class MethodEncoder {
       this.body.splice(before, 0, ...comments);
     }
     if (terminator.kind === "tailCall") throw new UnsupportedError("a tail call");
-    const isDeadEnd = (to: BlockId): boolean =>
-      pcg.body.blocks[to].terminator.kind === "unreachable" && terminator.kind === "switchInt";
-    const successors = [
-      ...new Set(
-        terminator.successors
-          .filter((it) => !NOT_TAKEN.has(it.label) && !isDeadEnd(it.block))
-          .map((it) => it.block),
-      ),
-    ];
     if (successors.length === 0 && terminator.kind !== "return")
       frame.emit({ kind: "call", results: [], method: "diverge", args: [] });
     const labels = successors.length > 1 ? successors.map((to) => `to_bb${to}_${this.edges++}`) : [];
@@ -121,56 +117,41 @@ class MethodEncoder {
       frame.emit({ kind: "goto", targets: successors.length === 0 ? ["end"] : labels });
     successors.forEach((to, i) => {
       const next = frame.copy();
-      next.heap.output = this.body;
-      if (successors.length > 1) {
-        next.emit({ kind: "label", name: labels[i] });
-        next.path = [...frame.path, { from: id, to }];
-      }
-      next.emit({ kind: "goto", targets: [this.follow(id, to, next, loopsHere)] });
+      const around = new Map([...loops].filter(([head]) => this.loops.get(head)?.blocks.includes(to)));
+      this.place(next, around);
+      next.path = pathTo(to);
+      if (successors.length > 1) next.emit({ kind: "label", name: labels[i] });
+      encoding.moveTo(pcg.body.blocks[to].start, `bb${id}_bb${to}`);
+      const steps = exits[i].filter((it) => !isForResult(it));
+      const isOnly = pcg.facts.cfg.predecessors[to].length === 1 && this.variants.get(id)?.size === 1;
+      next.emit({ kind: "goto", targets: [this.arrive(to, next, around, steps, isOnly)] });
     });
   }
 
-  /** Encodes a CFG edge, and gives the label that it leads to. */
-  private follow(from: BlockId, to: BlockId, frame: Frame, around: Variant["loops"]): string {
-    const { pcg } = this;
-    this.encoding.moveTo(`bb${from}_bb${to}`);
-    applySteps(frame, stepsOnEdge(pcg, from, to, frame.path));
-    const loop = around.get(to);
-    loop?.cut.close(frame);
-    if (loop) return loop.label;
-    const loops = new Map([...around].filter(([head]) => this.loops.get(head)?.blocks.includes(to)));
+  private place({ heap }: Frame, loops: Cuts): void {
+    heap.output = this.body;
+    heap.needs = [...loops.values()].map(({ cut }) => cut.needs);
+  }
+
+  /** Encodes the steps of a CFG edge, and gives the label that it leads to. */
+  private arrive(to: BlockId, frame: Frame, around: Cuts, steps: readonly Step[], isOnly: boolean): string {
+    const [loop, closed] = [this.loops.get(to), around.get(to)];
+    if (closed) {
+      closed.cut.close(frame, steps);
+      return closed.label;
+    }
+    const cut = loop ? new LoopCut(frame, loop, steps) : void applySteps(frame, steps);
     const known = this.variants.get(to) ?? new Map<string, Variant>();
-    const key =
-      pcg.facts.cfg.predecessors[to].length > 1 || known.size > 0 || this.variants.get(from)?.size !== 1
-        ? this.keyOf(to, frame, loops)
-        : "";
+    const key = isOnly ? "" : `${frame.key()} ${[...around.values()].map(({ label }) => label)}`;
+    const label = known.size === 0 ? `bb${to}` : `bb${to}_${known.size}`;
     const variant = known.get(key) ?? {
-      label: known.size === 0 ? `bb${to}` : `bb${to}_${known.size}`,
+      label,
       frame,
-      loops,
+      loops: cut ? new Map(around).set(to, { label, cut }) : around,
     };
     this.variants.set(to, known.set(key, variant));
     if (known.size > MAX_VARIANTS)
-      throw new UnsupportedError(`more than ${MAX_VARIANTS} different graphs at one join`);
+      throw new UnsupportedError(`more than ${MAX_VARIANTS} different sets of permissions at one join`);
     return variant.label;
-  }
-
-  private keyOf(block: BlockId, frame: Frame, loops: Variant["loops"]): string {
-    const state = this.pcg.entryState(block).onPath(frame.path);
-    const edges = state
-      .edges()
-      .filter(({ edge }) => edge.kind !== "alias")
-      .map(({ edge }) => [...edge.sources, ...edge.targets].map(({ id }) => id).join());
-    const cells = [frame.targets, frame.lent, frame.tokens].map((map) =>
-      [...map]
-        .map(([key, { permission }]) => `${typeof key === "number" ? key : `loan ${key.id}`} ${permission}`)
-        .sort(),
-    );
-    return JSON.stringify([
-      frame.heap.assertions(),
-      cells,
-      edges.sort(),
-      [...loops.values()].map(({ label }) => label),
-    ]);
   }
 }

@@ -1,10 +1,13 @@
 // A method's own contract, from the function's shape, and how its body starts and ends.
 import type { Pcg, ShapeNode } from "@pcg/pcg-core";
 import type { Local, Place } from "@pcg/rust-mir";
+import { stepsAndLabelsAt } from "../annotations/annotations.js";
+import { stepsOfScript } from "../annotations/steps.js";
 import type { Contract } from "../viper/ast.js";
 import type { Frame } from "./frame.js";
 import { type Cell, type HeldWand, token, wandText } from "./heap.js";
 import { takeTarget } from "./statements.js";
+import { applySteps } from "./steps.js";
 
 /** The `&mut` arguments that stay lent after the call, grouped by what blocks them. */
 interface Lending {
@@ -96,11 +99,11 @@ export class Signature {
     for (const local of args) encoding.variable(`_${local}`);
     for (const [local, target] of this.targets) {
       if (local === 0) continue;
-      frame.lent.set(local, target);
+      frame.borrows.start(local, [target], false);
       if (encoding.direct.has(local)) frame.point(local, target);
       else {
-        frame.lend(target);
-        heap.discard(own(local), true);
+        frame.borrows.store(target);
+        frame.discard(own(local), "all");
         heap.inhale(frame.cell(places.local(local)));
       }
     }
@@ -117,22 +120,34 @@ export class Signature {
       (frame.isDirect(result) ? frame.cell(facts.places.deref(result) as Place) : takeTarget(frame, result));
     if (promised && actual) {
       if (!frame.isDirect(result)) heap.inhale(this.result);
-      heap.arrange(actual);
+      frame.expansions.obtain(actual);
       frame.emit({
         kind: "assign",
         variable: promised.term,
         value: frame.isDirect(result) ? frame.pointerOf(0) : actual.term,
       });
     }
-    heap.arrange(this.result);
-    for (const cell of this.returned) heap.recover(cell);
-    for (const { from, to } of this.wands) {
-      // The token comes into being with the result that it stands for.
-      if (!from[0].type) heap.inhale(from[0]);
-      heap.package({ from: from[0].type && actual ? [actual] : from, to });
+    frame.expansions.obtain(this.result);
+    const steps = stepsAndLabelsAt(encoding.pcg, encoding.point, "applyEffect", frame.path);
+    const giveBack = (cells: readonly Cell[]): void => {
+      for (const step of steps.filter((it) => it.kind === "package")) {
+        const [lender] = step.wand.to;
+        if (lender.kind === "remote" && cells.includes(this.targets.get(lender.argument) as Cell))
+          applySteps(frame, stepsOfScript(step));
+      }
+      for (const cell of cells) frame.expansions.obtain(cell);
+    };
+    giveBack(this.returned);
+    for (const promise of this.wands) {
+      const isToken = !promise.from[0].type;
+      if (isToken) heap.allocate(promise.from[0]);
+      const wand = { from: actual && !isToken ? [actual] : promise.from, to: promise.to };
+      heap.package(wand, heap.script(wand.from, wand.to, () => giveBack(wand.to)).script);
     }
+    // What a constant's value borrows lives on.
+    if (body.kind === "constant" || body.kind === "static") return;
     for (let local = 1; local < body.locals.length; local++) {
-      if (encoding.variables.has(`_${local}`)) heap.discard(frame.cell(facts.places.local(local)), false);
+      if (encoding.variables.has(`_${local}`)) frame.discard(frame.cell(facts.places.local(local)), "none");
     }
   }
 }

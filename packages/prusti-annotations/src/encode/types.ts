@@ -1,5 +1,5 @@
 // A predicate over an address for each type. It has a body where the function looks inside the type.
-import type { BorrowFacts, Place, Ty } from "@pcg/rust-mir";
+import { type BorrowFacts, erased, type Place } from "@pcg/rust-mir";
 import { comment, identifier } from "../viper/ast.js";
 
 export interface Type {
@@ -8,10 +8,6 @@ export interface Type {
   /** `parts` holds all at once, `variants` one by the discriminant, `reference` the target of its pointer. */
   kind: "leaf" | "parts" | "variants" | "reference";
   readonly parts: Map<string, Type>;
-}
-
-export function erased({ text }: Ty): string {
-  return text.replace(/'\?\d+/g, "'_");
 }
 
 export function partKey({ step }: Place): string {
@@ -69,6 +65,13 @@ export class Types {
       partKey(place),
       step?.kind === "rest" ? this.named(`the rest of ${whole.key}`) : this.of(place),
     );
+  }
+
+  /** The name of the predicate that keeps a type's permission while it is borrowed. */
+  wrapper(type: Type, mode: "Shared" | "Lent"): string {
+    const inner = this.predicate(type);
+    this.declare(`predicate ${mode}_${inner}(self: Ref, since: Int) { ${inner}(self) }`);
+    return `${mode}_${inner}`;
   }
 
   /** The predicate's name. Declares it, and those that its body mentions. */

@@ -5,18 +5,20 @@ import { createHash } from "node:crypto";
 export type Statement =
   | { readonly kind: "comment"; readonly text: string; readonly line?: number }
   | {
-      readonly kind: "inhale" | "exhale" | "assert" | "fold" | "unfold" | "apply";
+      readonly kind: "inhale" | "assume" | "exhale" | "assert" | "fold" | "unfold" | "apply";
       readonly assertion: string;
     }
   | { readonly kind: "package"; readonly wand: string; readonly script: readonly Statement[] }
   | { readonly kind: "assign"; readonly variable: string; readonly value: string }
+  | { readonly kind: "newToken"; readonly variable: string }
   | {
       readonly kind: "call";
       readonly results: readonly string[];
       readonly method: string;
       readonly args: readonly string[];
     }
-  | { readonly kind: "label"; readonly name: string; readonly invariants?: readonly string[] }
+  /** What a loop needs is known only once its body is written. */
+  | { readonly kind: "label"; readonly name: string; readonly invariants?: () => readonly string[] }
   /** With several targets, any of them. */
   | { readonly kind: "goto"; readonly targets: readonly string[] };
 
@@ -41,8 +43,8 @@ domain Addresses {
   function part(whole: Ref, index: Int): Ref
 }
 
-// Held for as long as a stored or abstract borrow may be used.
-predicate Borrows(token: Ref)
+// The field of a token: a fresh object, held for as long as the borrows that a wand abstracts may be used.
+field borrows: Int
 
 method any() returns (choice: Int)
 
@@ -108,12 +110,17 @@ function printStatement(statement: Statement): string[] {
       ];
     case "assign":
       return [`${statement.variable} := ${statement.value}`];
+    case "newToken":
+      return [`${statement.variable} := new(borrows)`];
     case "call":
       return [
         `${statement.results.length > 0 ? `${statement.results.join(", ")} := ` : ""}${statement.method}(${statement.args.join(", ")})`,
       ];
     case "label":
-      return [`label ${statement.name}`, ...(statement.invariants ?? []).map((it) => `  invariant ${it}`)];
+      return [
+        `label ${statement.name}`,
+        ...(statement.invariants?.() ?? []).map((it) => `  invariant ${it}`),
+      ];
     case "goto": {
       const tests = statement.targets
         .slice(0, -1)
