@@ -19,7 +19,7 @@ function everyBody(crates: readonly Crate[]): Found[] {
 }
 
 /** The bodies with exactly this name or, if there are none, those whose path ends in it. */
-export function matchFunctions(crates: readonly Crate[], name: string): Found[] {
+function matchFunctions(crates: readonly Crate[], name: string): Found[] {
   const all = everyBody(crates);
   const exact = all.filter(({ entry }) => entry.name === name);
   if (exact.length > 0) return exact;

@@ -100,6 +100,7 @@ export async function runLocally<R>(
       progress.building(target);
       // With several targets the cores are busy anyway.
       const early = several || flags.function !== undefined || flags.jobs < 2 ? undefined : batch.early;
+      if (early) pool.prepare();
       crates = await dump(target, {
         ...dumpOptions(flags, { ...invocation, signal }),
         cache: flags.cache && retries === RETRIES,
@@ -136,7 +137,7 @@ export async function runLocally<R>(
           reason: `timed out after ${seconds} s: raise the limit with --timeout`,
         };
       }
-      if (!several || error instanceof UsageError || (error as Error).name === "VerifierError") throw error;
+      if (!several || error instanceof UsageError) throw error;
       const reason = messageOf(error);
       if (error instanceof ToolchainError && !crates)
         return { target, kind: "unbuildable", reason, diagnostics: "" };

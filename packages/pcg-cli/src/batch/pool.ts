@@ -1,12 +1,15 @@
-import { setFlagsFromString } from "node:v8";
 import { DamagedCacheError } from "@pcg/rust-mir/toolchain";
 import type { Piscina } from "piscina";
 import { messageOf } from "../errors.js";
 import type { Found } from "../functions.js";
 import type { Progress } from "../output/progress.js";
 import { type BodyResult, CHUNK_BYTES, type JobName, type Jobs, type SettingsOf, type Task } from "./jobs.js";
+import { tuneForOneCrate } from "./v8-flags.js";
 
 type Result = BodyResult<unknown>;
+
+/** With less than this left when rustc ends, its core serves better for V8's compiler than for a new worker. */
+const WORTH_A_COLD_WORKER_BYTES = 64 << 20;
 
 /** Worker threads, started on first use. */
 export class Pool {
@@ -19,6 +22,13 @@ export class Pool {
     private readonly threads: number,
     private readonly progress: Progress,
   ) {}
+
+  /** Gets ready for `startEarly` on one target, while the other cores have nothing to do. */
+  prepare(): void {
+    tuneForOneCrate();
+    // A failure surfaces when the worker is needed.
+    this.start().catch(() => undefined);
+  }
 
   /** Works ahead on bodies of a crate that is still compiling, leaving one core to the compiler. */
   startEarly<N extends JobName>(
@@ -76,10 +86,17 @@ export class Pool {
     this.progress.expect(bodies.length);
     const isStarted = (body: Found): boolean => this.early.size > 0 && this.early.has(keyOf(body));
     const rest = bodies.filter((it) => !isStarted(it));
-    await Promise.all([
-      ...bodies.filter(isStarted).map(adopt),
-      ...chunksOf(rest, CHUNK_BYTES[job]).map(complete),
-    ]);
+    const started = Promise.all(bodies.filter(isStarted).map(adopt));
+    const chunks = chunksOf(rest, CHUNK_BYTES[job]);
+    const lane = async (): Promise<void> => {
+      for (let chunk = chunks.shift(); chunk; chunk = chunks.shift()) await complete(chunk);
+    };
+    const bytes = rest.reduce((sum, { entry }) => sum + (entry.bytes ?? 0), 0);
+    const staysWarm = this.early.size > 0 && bytes < WORTH_A_COLD_WORKER_BYTES;
+    const lanes = Array.from({ length: staysWarm ? this.threads - 1 : chunks.length }, () =>
+      staysWarm ? started.then(lane) : lane(),
+    );
+    await Promise.all([started, ...lanes]);
     if ([...results.values()].some(({ failure }) => failure === "damaged cache"))
       throw new DamagedCacheError();
     return bodies.map((body) => results.get(body) as BodyResult<Jobs[N]["result"]>);
@@ -102,17 +119,16 @@ export class Pool {
   }
 
   private start(): Promise<Piscina> {
-    this.workers ??= import("piscina").then(({ Piscina }) => {
-      // On a crate of usual size, V8 spends more on inlining than it gets back.
-      setFlagsFromString("--no-turbo-inlining");
-      return new Piscina({
-        filename: new URL("worker.js", import.meta.url).href,
-        minThreads: 1,
-        maxThreads: this.threads,
-        idleTimeout: 60_000,
-        resourceLimits: { maxOldGenerationSizeMb: 1536, maxYoungGenerationSizeMb: 96, stackSizeMb: 64 },
-      });
-    });
+    this.workers ??= import("piscina").then(
+      ({ Piscina }) =>
+        new Piscina({
+          filename: new URL("worker.js", import.meta.url).href,
+          minThreads: 1,
+          maxThreads: this.threads,
+          idleTimeout: 60_000,
+          resourceLimits: { maxOldGenerationSizeMb: 1536, maxYoungGenerationSizeMb: 96, stackSizeMb: 64 },
+        }),
+    );
     return this.workers;
   }
 }

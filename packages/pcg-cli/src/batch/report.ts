@@ -15,7 +15,7 @@ export function results<R>(outcomes: readonly Outcome<R>[]): R[] {
   return outcomes.flatMap((it) => (it.kind === "done" ? [it.result] : []));
 }
 
-export function lostLines(outcomes: readonly Outcome<unknown>[]): string[] {
+function lostLines(outcomes: readonly Outcome<unknown>[]): string[] {
   return [
     ...lost(outcomes, "unbuildable").map(({ target, reason }) => `${target}: does not build: ${reason}`),
     ...lost(outcomes, "abandoned").map(({ target, reason }) => `${target}: abandoned: ${reason}`),

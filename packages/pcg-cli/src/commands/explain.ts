@@ -1,6 +1,6 @@
 import type { Pcg } from "@pcg/pcg-core";
 import { type Explanation, explain as explainPlace, firstConflict } from "@pcg/pcg-viewer";
-import { type Point, readPlace, variablesAt } from "@pcg/rust-mir";
+import { type Point, readPlace, sourceName, variablesAt } from "@pcg/rust-mir";
 import { EXIT } from "../errors.js";
 import type { Flags, Invocation } from "../options.js";
 import { Excerpts } from "../output/excerpts.js";
@@ -28,7 +28,7 @@ export async function explain(
       : variablesAt(body, point)
           .filter(isWritten)
           .map(({ name, place }) => ({
-            text: name.replace(/(?<=[^_])__(?=[^_])/g, "."),
+            text: sourceName(name),
             place: facts.places.of(place),
           }));
   const conflict = entry.rejections && firstConflict(pcg);

@@ -1,5 +1,5 @@
 import type { Pcg, Phase } from "@pcg/pcg-core";
-import { endOf, type Point, pointOfLine } from "@pcg/rust-mir";
+import { type Point, pointOfLine } from "@pcg/rust-mir";
 import type { Crate } from "@pcg/rust-mir/toolchain";
 import { targetsOf } from "../batch/targets.js";
 import { choicesOf } from "../choices.js";
@@ -28,7 +28,8 @@ export async function show(targets: string[], flags: ShowFlags, invocation: Invo
   const format = flags.json ? "json" : flags.format;
   const selection: Selection = {
     points:
-      flags.at?.flatMap((it) => pointsAt(pcg, it)) ?? allPoints(pcg, flags.cleanup || format === "json"),
+      flags.at?.flatMap((it) => pointsAt(pcg, it)) ??
+      pcg.facts.cfg.points({ cleanup: flags.cleanup || format === "json" }),
     explicit: flags.at !== undefined,
     phase: flags.phase ?? (flags.at ? "prepareOperands" : "applyEffect"),
     choices: choicesOf(pcg, flags.path),
@@ -41,13 +42,6 @@ export async function show(targets: string[], flags: ShowFlags, invocation: Invo
     process.stdout.write(await draw(pcg, panelsOf(pcg, selection), { temporaries: flags.temporaries }));
   }
   return EXIT.ok;
-}
-
-function allPoints({ body, facts }: Pcg, cleanup: boolean): Point[] {
-  const blocks = facts.cfg.order.map((id) => body.blocks[id]).filter((block) => cleanup || !block.cleanup);
-  return blocks.flatMap((block) =>
-    Array.from({ length: endOf(block) - block.start + 1 }, (_, i) => block.start + i),
-  );
 }
 
 /** `bb2[3]`, `bb2` for a block's first point, or a line for its first statement. */

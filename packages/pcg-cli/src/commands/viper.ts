@@ -1,9 +1,9 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { installVerifier, type Proof, printProgram, Verifier } from "@pcg/prusti-annotations";
+import { installVerifier, type Proof, printProgram, Verifier, VerifierError } from "@pcg/prusti-annotations";
 import { type Batch, runBatch, type Work } from "../batch/batch.js";
 import { conclude, lost } from "../batch/report.js";
-import { EXIT } from "../errors.js";
+import { EXIT, UsageError } from "../errors.js";
 import { type Flags, type Invocation, limitsOf } from "../options.js";
 import { percent, table } from "../output/table.js";
 
@@ -45,8 +45,13 @@ export function viperBatch(flags: ViperFlags): Batch<Summary> {
       keepsPrograms,
     ],
     work: async (work) => {
-      if (verify) starting ??= Verifier.start({ viper, z3, jobs, seconds });
-      return prove(work, flags, await starting, keepsPrograms);
+      try {
+        if (verify) starting ??= Verifier.start({ viper, z3, jobs, seconds });
+        return await prove(work, flags, await starting, keepsPrograms);
+      } catch (error) {
+        // No other target would fare better.
+        throw error instanceof VerifierError ? new UsageError(error.message) : error;
+      }
     },
     isFinal: ({ isFinal }) => isFinal,
     close: async () => {
