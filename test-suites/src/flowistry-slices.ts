@@ -19,7 +19,7 @@ export const MAY_DIFFER =
   /^(?:early_return_.*|interior_mutability_not_observable|tuple_copy|recurse_project_src|enum_write_branch_read_branch|pointer_mutate_pointer)$/;
 
 /** Takes the markers out of a text, and gives the ranges that they enclosed. */
-export function unmark(text: string, open: string, close: string): { lines: string[]; ranges: Range[] } {
+function unmark(text: string, open: string, close: string): { lines: string[]; ranges: Range[] } {
   const ranges: Range[] = [];
   let plain = "";
   const here = (): Position => ({

@@ -86,6 +86,34 @@ test("cleanup blocks have graphs, in which a destructor keeps its loan", async (
   expect(leadsTo(pcg, pcg.stateAt(start + statements.length), "a", "guard↓")).toBe(true);
 });
 
+test("a closure's shape has the bounds that rustc infers from its body", async () => {
+  const { named } = await load(suite("graphs/closures.rs"));
+  const reachesResult = (name) =>
+    named(`${name}::{closure#0}`)
+      .shape()
+      .edges.some(({ input, output }) => input.local === 2 && output.local === 0);
+  expect(
+    ["a_closure_passes_on_what_it_is_given", "a_closure_that_returns_its_capture_does_not"].map(
+      reachesResult,
+    ),
+  ).toEqual([true, false]);
+});
+
+test("activating a two-phase borrow packs what was read meanwhile", async () => {
+  const pcg = (await load(suite("graphs/borrows.rs"))).named(
+    "activating_a_borrow_packs_what_was_read_meanwhile",
+  );
+  const { start, statements } = pcg.body.blocks[1];
+  const unpacked = (state) => state.edges().filter(({ edge }) => edge.kind === "unpack");
+  expect(
+    pcg
+      .stateAt(start + statements.length, "applyOperands")
+      .edges()
+      .map(({ edge }) => edge.mode),
+  ).toContain("mutable");
+  expect(unpacked(pcg.stateAt(start + statements.length, "applyOperands"))).toEqual([]);
+});
+
 test("under Polonius loans are in scope by location", async () => {
   const options = { borrowChecker: "polonius" };
   const cases = await load(suite("cases/capabilities.rs"), options);

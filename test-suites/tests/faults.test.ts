@@ -1,7 +1,21 @@
+import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { fileWith, folderWith, manifest, pcg, pcgJson, processesIn, start, suite, until } from "./support.js";
+import {
+  BIN,
+  fileWith,
+  folderWith,
+  manifest,
+  pcg,
+  pcgJson,
+  processesIn,
+  run,
+  start,
+  suite,
+  until,
+  wrappedRustc,
+} from "./support.js";
 
 const SOURCE = readFileSync(suite("paper/examples.rs"), "utf8");
 
@@ -72,6 +86,29 @@ test("a cache that cannot be written is an error, not a result", async () => {
     env: { PCG_CACHE: join(fileWith(""), "below") },
   });
   expect([status, stdout, stderr]).toEqual([2, "", expect.stringMatching(/^error: ENOTDIR.*\n$/)]);
+});
+
+// A file system of the test's own needs a user namespace.
+test.runIf(spawnSync("unshare", ["-rm", "true"]).status === 0).each(["40k", "800k"])(
+  "a disk of %s is an error, and the run after it has grown is whole",
+  async (size) => {
+    const script = `mount -t tmpfs -o size=${size} none "$PCG_CACHE" || exit
+"$@"; echo "status $?"
+mount -o remount,size=100m "$PCG_CACHE" && "$@" --json`;
+    const command = [process.execPath, BIN, "analyze", fileWith(SOURCE)];
+    const env = { PCG_CACHE: folderWith({}) };
+    const { stdout, stderr } = await run("unshare", ["-rm", "sh", "-c", script, "sh", ...command], { env });
+    expect(stderr).toMatch(/^error: .*(?:no space left|full disk)/);
+    expect(JSON.parse(stdout.replace(/^status 2\n/, ""))).toMatchObject({ bodies: 8, analysed: 8 });
+  },
+);
+
+test("a dump that was cut short is an error, and is not kept", async () => {
+  const file = fileWith(SOURCE);
+  const RUSTC = wrappedRustc({ after: '[ -z "$CUT" ] || truncate -s 100 "$dumps"/*.max.nll.0.mir' });
+  const cut = await pcg(["analyze", file], { env: { RUSTC, CUT: "1" } });
+  expect(cut).toEqual({ status: 2, stdout: "", stderr: expect.stringContaining("dump of max unfinished") });
+  expect(await pcgJson(["analyze", file], { env: { RUSTC } })).toMatchObject({ status: 0, analysed: 8 });
 });
 
 test("the cache keeps to its limit, and can be cleared", async () => {

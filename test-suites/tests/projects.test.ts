@@ -1,8 +1,8 @@
 // Projects as people have them.
-import { chmodSync, existsSync, readFileSync, writeFileSync } from "node:fs";
+import { chmodSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
-import { contentsOf, fileWith, folderWith, manifest, pcg, pcgJson, run } from "./support.js";
+import { expect, test } from "vitest";
+import { BIN, contentsOf, fileWith, folderWith, manifest, pcg, pcgJson, run } from "./support.js";
 
 const ONE = "pub fn f(x: &mut (u8, u8)) -> &mut u8 { &mut x.0 }\n";
 const CARGO = process.env.RUSTC ? join(process.env.RUSTC, "../cargo") : "cargo";
@@ -80,21 +80,66 @@ test.each(["2015", "2018", "2021", "2024"])("edition %s", async (edition) => {
   expect(await count(folderWith({ "Cargo.toml": manifest("e", "", edition), "src/lib.rs": ONE }))).toBe(1);
 });
 
-test("the user's wrapper runs, and their own build stays fresh", async () => {
+test.each(["RUSTC_WRAPPER", "RUSTC_WORKSPACE_WRAPPER"])(
+  "%s runs, and the user's build stays fresh",
+  async (variable) => {
+    const root = folderWith({
+      "Cargo.toml": manifest("own"),
+      "src/lib.rs": ONE,
+      "wrap.sh": '#!/bin/sh\necho "$*" >> "$0.log"\nexec "$@"\n',
+    });
+    chmodSync(join(root, "wrap.sh"), 0o755);
+    const env = { [variable]: join(root, "wrap.sh"), CARGO_TARGET_DIR: join(root, "out") };
+    await run(CARGO, ["check"], { cwd: root, env });
+    const built = contentsOf(join(root, "out"));
+    writeFileSync(join(root, "wrap.sh.log"), "");
+    expect(await count(root, [], env)).toBe(1);
+    expect(readFileSync(join(root, "wrap.sh.log"), "utf8")).toContain("--crate-name own");
+    expect(contentsOf(join(root, "out"))).toEqual(built);
+    expect((await run(CARGO, ["check", "-v"], { cwd: root, env })).stderr).toContain("Fresh own");
+  },
+);
+
+const wrapping = (program) => `[build]\nrustc-workspace-wrapper = "${program}"\n`;
+
+test.each([
+  ["a parent folder", { ".cargo/config.toml": wrapping("./a.sh") }, "a"],
+  ["cargo's home", { "home/config.toml": wrapping("./b.sh") }, "b"],
+  ["two folders", { ".cargo/config.toml": wrapping("./a.sh"), "p/.cargo/config": wrapping("../b.sh") }, "b"],
+  [
+    "a folder that turns it off",
+    { ".cargo/config.toml": wrapping("./a.sh"), "p/.cargo/config.toml": wrapping("") },
+    "",
+  ],
+  ["a file with a BOM", { ".cargo/config.toml": `\uFEFF${wrapping("./a.sh")}` }, "a"],
+  [
+    "included files",
+    {
+      ".cargo/config.toml": 'include = ["a.toml", "b.toml"]',
+      ".cargo/a.toml": wrapping("./a.sh"),
+      ".cargo/b.toml": wrapping("./b.sh"),
+    },
+    undefined,
+  ],
+])("the workspace wrapper configured in %s is the one that cargo runs", async (_, files, expected) => {
+  const script = (name) =>
+    `#!/bin/sh\ncase "$*" in *"--crate-name own"*) printf ${name} >> "$LOG";; esac\nexec "$@"\n`;
   const root = folderWith({
-    "Cargo.toml": manifest("own"),
-    "src/lib.rs": ONE,
-    "wrap.sh": '#!/bin/sh\necho "$*" >> "$0.log"\nexec "$@"\n',
+    ...files,
+    "p/Cargo.toml": manifest("own"),
+    "p/src/lib.rs": ONE,
+    "a.sh": script("a"),
+    "b.sh": script("b"),
+    cargo: "",
+    pcg: "",
   });
-  chmodSync(join(root, "wrap.sh"), 0o755);
-  const env = { RUSTC_WRAPPER: join(root, "wrap.sh"), CARGO_TARGET_DIR: join(root, "out") };
-  await run(CARGO, ["check"], { cwd: root, env });
-  const built = contentsOf(join(root, "out"));
-  writeFileSync(join(root, "wrap.sh.log"), "");
-  expect(await count(root, [], env)).toBe(1);
-  expect(readFileSync(join(root, "wrap.sh.log"), "utf8")).toContain("--crate-name own");
-  expect(contentsOf(join(root, "out"))).toEqual(built);
-  expect((await run(CARGO, ["check", "-v"], { cwd: root, env })).stderr).toContain("Fresh own");
+  for (const name of ["a.sh", "b.sh"]) chmodSync(join(root, name), 0o755);
+  const env = (log) => ({ CARGO_HOME: join(root, "home"), LOG: join(root, log) });
+  await run(CARGO, ["check"], { cwd: join(root, "p"), env: env("cargo") });
+  expect(await count(join(root, "p"), [], env("pcg"))).toBe(1);
+  const [byCargo, byPcg] = ["cargo", "pcg"].map((log) => readFileSync(join(root, log), "utf8").slice(0, 1));
+  // Whether files are included depends on cargo's version.
+  expect([byCargo, byPcg]).toEqual([expected ?? byCargo, byCargo]);
 });
 
 test("a read-only tree", async () => {
@@ -102,8 +147,13 @@ test("a read-only tree", async () => {
   await run(CARGO, ["generate-lockfile"], { cwd: root });
   const before = contentsOf(root);
   await run("chmod", ["-R", "a-w", root]);
-  const bodies = await count(root).finally(() => run("chmod", ["-R", "u+w", root]));
-  expect([bodies, contentsOf(root), existsSync(join(root, "target"))]).toEqual([1, before, false]);
+  // Root can write anywhere, unless it gives up that right.
+  const [program, ...args] = process.getuid() === 0 ? ["setpriv", "--bounding-set=-dac_override"] : ["env"];
+  const touched = await run(program, [...args, "touch", "new"], { cwd: root });
+  const { stdout } = await run(program, [...args, process.execPath, BIN, "analyze", "--json"], { cwd: root });
+  await run("chmod", ["-R", "u+w", root]);
+  expect(touched.stderr).toContain("Permission denied");
+  expect([JSON.parse(stdout).analysed, contentsOf(root)]).toEqual([1, before]);
 });
 
 test("spaces, quotes and other scripts in paths and names", async () => {
@@ -143,25 +193,5 @@ test("a list with a byte-order mark, CRLF, blank lines, duplicates and no versio
   expect(await pcgJson(["analyze", "--list", "list.txt"], { cwd })).toMatchObject({
     ...{ status: 1, bodies: 1 },
     unbuildable: [{ target: "either", reason: expect.stringContaining("needs a full version") }],
-  });
-});
-
-describe("toolchains", () => {
-  function pretending(release) {
-    const real = process.env.RUSTC ?? "rustc";
-    const script = `#!/bin/sh\n[ "$1" = -vV ] && exec printf 'rustc ${release}\\nhost: x\\nrelease: ${release}\\n'\nexec ${real} "$@"\n`;
-    const path = fileWith(script, "rustc");
-    chmodSync(path, 0o755);
-    return { env: { RUSTC: path } };
-  }
-
-  test("one that is too old is named", async () => {
-    expect((await pcg(["analyze", fileWith(ONE)], pretending("1.70.0"))).stderr).toContain(
-      "rustc 1.70.0 is too old",
-    );
-  });
-
-  test("a newer one is tried", async () => {
-    expect(await pcgJson(["analyze", fileWith(ONE)], pretending("1.200.0"))).toMatchObject({ analysed: 1 });
   });
 });

@@ -45,6 +45,13 @@ test("a loan is in scope while its reference is live", () => {
   expect(facts.outlives.at(loan.region, loan.point).has(body.locals[local].ty.region)).toBe(true);
 });
 
+test("a body keeps its places, frozen or not, and a copy gets its own", () => {
+  const [body, frozen] = [0, 1].map(() => importBody(crate.exportBody(crate.bodies[0]), crate.layouts));
+  Object.freeze(frozen);
+  for (const it of [body, frozen]) expect(borrowFacts(it).places).toBe(borrowFacts(it).places);
+  expect(borrowFacts({ ...body }).places).not.toBe(borrowFacts(body).places);
+});
+
 test("a statement that is not understood fails the body, and is quoted", () => {
   const exported = crate.exportBody(crate.bodies[0]).replace("StorageLive(_3);", "Teleport(_3);");
   expect(() => importBody(exported, crate.layouts)).toThrow(DumpError);

@@ -1,6 +1,14 @@
 import { execFile, execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { analyse } from "@pcg/pcg-core";
@@ -132,4 +140,16 @@ export function manifest(name, rest = "", edition = "2021") {
 export function contentsOf(folder) {
   const files = readdirSync(folder, { recursive: true }).filter((it) => statSync(join(folder, it)).isFile());
   return Object.fromEntries(files.map((it) => [it, readFileSync(join(folder, it), "latin1")]));
+}
+
+/** The real compiler between two shell commands. `after` runs if it has dumped, with the folder in `$dumps`. */
+export function wrappedRustc({ before = "", after = "" }) {
+  const script = `#!/bin/sh
+${before}
+${process.env.RUSTC ?? "rustc"} "$@" || exit
+for arg; do case $arg in -Zdump-mir-dir=*) dumps=\${arg#*=}; ${after || ":"};; esac; done
+`;
+  const folder = folderWith({ "bin/rustc": script, "lib/empty": "" });
+  chmodSync(join(folder, "bin/rustc"), 0o755);
+  return join(folder, "bin/rustc");
 }

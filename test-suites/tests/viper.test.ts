@@ -3,7 +3,19 @@ import { join } from "node:path";
 import { encode, invariantAt, stepsAt, stepsOnEdge, Verifier, wandsOfCall } from "@pcg/prusti-annotations";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { Random } from "../dist/random.js";
-import { fileWith, folderWith, load, pcg, pcgJson, plain, processesIn, suite } from "./support.js";
+import {
+  fileWith,
+  folderWith,
+  load,
+  pcg,
+  pcgJson,
+  plain,
+  processesIn,
+  run,
+  start,
+  suite,
+  until,
+} from "./support.js";
 
 let verifier: Verifier;
 let paper: Awaited<ReturnType<typeof load>>;
@@ -54,23 +66,12 @@ test("`assert false` fails before every return", async () => {
   expect(await failures(broken)).toHaveLength(broken.length);
 });
 
-/** An invariant lists all that is held. Viper's frame rule makes up for what a loop never touches. */
-function isFramed(lines, at) {
-  const { text } = lines[at];
-  if (!text.trim().startsWith("invariant")) return false;
-  const head = /bb\d+/.exec(lines.findLast((it, i) => i < at && it.text.includes("label ")).text)[0];
-  // A token is used only within the packages, whose left side supplies it.
-  return !new RegExp(`(?:target|token)_${head}(?!\\d)`).test(text) || /invariant Borrows\(\w+\)$/.test(text);
-}
-
 test.each(["fold", "unfold", "package", "apply", "invariant"])("no %s can be left out", async (keyword) => {
   const { all } = await load(suite("graphs/loops.rs"));
   const sites = [...paper.all, ...all]
     .map((it) => encode(it))
     .flatMap((proof) =>
-      proof.lines.flatMap(({ text }, at) =>
-        text.trim().startsWith(`${keyword} `) && !isFramed(proof.lines, at) ? [{ proof, at }] : [],
-      ),
+      proof.lines.flatMap(({ text }, at) => (text.trim().startsWith(`${keyword} `) ? [{ proof, at }] : [])),
     );
   const random = new Random(keyword);
   const sample = Array.from(
@@ -91,6 +92,21 @@ test.each(["fold", "unfold", "package", "apply", "invariant"])("no %s can be lef
   ).toEqual([]);
 });
 
+test("only a statement that writes a value inhales, and only for the place that it writes", async () => {
+  const { all } = await load(suite("graphs/loops.rs"));
+  const inhaled = [...paper.all, ...all].flatMap((graph) => {
+    const { lines } = encode(graph);
+    return lines.flatMap(({ text }, at) => {
+      const term = /^ *inhale .*?\((.*)\)$/.exec(text)?.[1];
+      const statement = lines.slice(0, at).findLast((it) => it.text.trim().startsWith("//     "));
+      return term ? [{ term, target: /\/\/ +(.*?) = /.exec(statement?.text)?.[1] }] : [];
+    });
+  });
+  expect(inhaled.length).toBeGreaterThan(100);
+  const isWritten = ({ term, target }) => target && (!/^_\d+$/.test(target) || term === target);
+  expect(inhaled.filter((it) => !isWritten(it))).toEqual([]);
+});
+
 test("programs that rustc rejects do not verify, and the error has their line", async () => {
   const source = `pub fn moved(s: String) {
     drop(s);
@@ -106,13 +122,25 @@ pub fn stored(mut x: u8) {
     let holder = Some(&mut x);
     x = 1;
     drop(holder);
+}
+pub fn shared(mut pair: (u8, u8)) -> u8 {
+    let r = &pair;
+    pair.0 = 1;
+    r.1
+}
+pub fn mapped(mut pair: (u8, u8)) {
+    let first = Some(&mut pair).map(|it| &mut it.0);
+    pair.0 = 1;
+    drop(first);
 }`;
   const { named } = await load(fileWith(source), { keepRejected: true });
-  const verdicts = await verifier.verify(["moved", "lent", "stored"].map((name) => encode(named(name))));
+  const verdicts = await verifier.verify(
+    ["moved", "lent", "stored", "shared", "mapped"].map((name) => encode(named(name))),
+  );
   expect(verdicts).toMatchObject([
     { verified: false, line: 3 },
     { verified: false, line: 8 },
-    { verified: false },
+    ...Array(3).fill({ verified: false, line: expect.any(Number) }),
   ]);
 });
 
@@ -158,6 +186,21 @@ test("pcg viper writes a program in which the user's text stays text, verifies i
     expect.stringMatching(/^ *\/\/ line 1: /),
   ]);
   expect([readdirSync(TMPDIR), processesIn(TMPDIR)]).toEqual([[], []]);
+});
+
+test("Ctrl-C stops Java and its solver, and leaves no file", async () => {
+  const TMPDIR = folderWith({});
+  const branches = Array.from({ length: 40 }, (_, i) => `if c[${i}] { *x += 1 }`).join("\n");
+  const file = fileWith(`pub fn slow(c: [bool; 40], x: &mut u8) {\n${branches}\n}`);
+  const { child, ended } = start(["viper", file, "--verify", "--verify-seconds", "600"], { env: { TMPDIR } });
+  const pgrep = async (...args) => (await run("pgrep", args)).stdout.trim();
+  // Java leads a process group, which its solvers are in.
+  const java = await until(() => pgrep("-f", `java.io.tmpdir=${TMPDIR}`));
+  await until(() => pgrep("-g", java, "z3"));
+  child.kill("SIGINT");
+  expect(await ended).toMatchObject({ status: 130, stdout: "" });
+  await until(async () => !(await pgrep("-g", java, "-r", "R,S,D")));
+  expect(readdirSync(TMPDIR)).toEqual([]);
 });
 
 test.each([

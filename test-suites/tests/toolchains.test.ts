@@ -1,0 +1,50 @@
+import { spawnSync } from "node:child_process";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { fileWith, folderWith, manifest, pcg, pcgJson, wrappedRustc } from "./support.js";
+
+const ONE = "pub fn f(x: &mut (u8, u8)) -> &mut u8 { &mut x.0 }\n";
+
+function pretending(release, after = "") {
+  const before = `[ "$1" = -vV ] && exec printf 'rustc ${release}\\nhost: x\\nrelease: ${release}\\n'`;
+  return wrappedRustc({ before, after });
+}
+
+test("a compiler that is too old is named", async () => {
+  const { stderr } = await pcg(["analyze", fileWith(ONE)], { env: { RUSTC: pretending("1.70.0") } });
+  expect(stderr).toContain("rustc 1.70.0 is too old");
+});
+
+test("a newer one is tried, and named if its dump cannot be read", async () => {
+  const analyzeWith = (RUSTC) => pcgJson(["analyze", fileWith(ONE)], { env: { RUSTC } });
+  expect(await analyzeWith(pretending("1.200.0"))).toMatchObject({ analysed: 1 });
+  const changed = await analyzeWith(pretending("1.201.0", `sed -i 's/return;/leave;/' "$dumps"/*.mir`));
+  expect(changed).toMatchObject({
+    ...{ status: 1, analysed: 0 },
+    failures: [{ reason: expect.stringContaining("rustc 1.201.0 is newer than pcg knows") }],
+  });
+});
+
+// Only rustup reads the file.
+test.runIf(spawnSync("rustup", ["-V"]).status === 0)("the target's rust-toolchain.toml applies", async () => {
+  const root = folderWith({
+    "rust-toolchain.toml": `[toolchain]\npath = ${JSON.stringify(join(pretending("1.71.0"), "../.."))}`,
+    "Cargo.toml": manifest("pinned"),
+    "src/lib.rs": ONE,
+  });
+  for (const target of [root, join(root, "src/lib.rs")]) {
+    const { stderr } = await pcg(["analyze", target], {
+      env: { RUSTC: undefined, RUSTUP_TOOLCHAIN: undefined },
+    });
+    expect(stderr).toContain("rustc 1.71.0 is too old");
+  }
+});
+
+test("the lifetimes that an opaque type hides are bound where the dump lists no constraint for them", async () => {
+  const source = `pub fn lasting(r: &'static mut u8) -> impl Sized + use<> { &mut *r }
+pub fn named<'a>(v: &'a mut [u8]) -> impl Iterator<Item = &'a mut u8> { let all = v.iter_mut(); all.skip(1) }`;
+  const RUSTC = wrappedRustc({ after: `sed -i '/due to OpaqueType/d' "$dumps"/*.mir` });
+  const result = await pcgJson(["mutate", fileWith(source), "--out", folderWith({})], { env: { RUSTC } });
+  expect(result).toMatchObject({ status: 0, untranslated: 0, disagreements: [] });
+  expect(result.mutators.BorrowExpiryOrder.killed).toBeGreaterThan(0);
+});
