@@ -1,5 +1,6 @@
 import { spawnSync } from "node:child_process";
-import { join } from "node:path";
+import { readFileSync, symlinkSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { fileWith, folderWith, manifest, pcg, pcgJson, wrappedRustc } from "./support.js";
 
@@ -25,8 +26,10 @@ test("a newer one is tried, and named if its dump cannot be read", async () => {
   });
 });
 
-// Only rustup reads the file.
-test.runIf(spawnSync("rustup", ["-V"]).status === 0)("the target's rust-toolchain.toml applies", async () => {
+// Only rustup reads toolchain files.
+const withRustup = test.runIf(spawnSync("rustup", ["-V"]).status === 0);
+
+withRustup("the target's rust-toolchain.toml applies", async () => {
   const root = folderWith({
     "rust-toolchain.toml": `[toolchain]\npath = ${JSON.stringify(join(pretending("1.71.0"), "../.."))}`,
     "Cargo.toml": manifest("pinned"),
@@ -38,6 +41,37 @@ test.runIf(spawnSync("rustup", ["-V"]).status === 0)("the target's rust-toolchai
     });
     expect(stderr).toContain("rustc 1.71.0 is too old");
   }
+});
+
+withRustup("a registry crate is built by the toolchain of the current folder", async () => {
+  const real = (tool) => spawnSync("rustup", ["which", tool], { encoding: "utf8" }).stdout.trim();
+  const bin = dirname(wrappedRustc({ before: `echo "$*" >> "$LOG"; exec "${real("rustc")}" "$@"` }));
+  for (const tool of ["cargo", "rustdoc"]) symlinkSync(real(tool), join(bin, tool));
+  const cwd = folderWith({ "rust-toolchain.toml": `[toolchain]\npath = ${JSON.stringify(dirname(bin))}` });
+  const env = {
+    RUSTC: undefined,
+    RUSTUP_TOOLCHAIN: undefined,
+    PCG_CACHE: folderWith({}),
+    LOG: join(cwd, "log"),
+  };
+  expect(await pcgJson(["analyze", "heck@0.5.0"], { cwd, env })).toMatchObject({ status: 0 });
+  expect(readFileSync(env.LOG, "utf8")).toMatch(/--crate-name heck.*-Zdump-mir/);
+});
+
+async function analyzeConfigured(config) {
+  const root = folderWith({ ".cargo/config.toml": config, "Cargo.toml": manifest("own"), "src/lib.rs": ONE });
+  return { root, ...(await pcg(["analyze", root], { env: { RUSTC: undefined } })) };
+}
+
+test("the compiler in cargo's configuration applies", async () => {
+  const { stderr } = await analyzeConfigured(`build.rustc = ${JSON.stringify(pretending("1.72.0"))}`);
+  expect(stderr).toContain("rustc 1.72.0 is too old");
+});
+
+test("a malformed configuration is named", async () => {
+  const { root, stderr, status } = await analyzeConfigured("[build");
+  expect(stderr).toContain(join(root, ".cargo/config.toml"));
+  expect(status).toBe(2);
 });
 
 test("the lifetimes that an opaque type hides are bound where the dump lists no constraint for them", async () => {

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { existsSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { basename, delimiter, dirname, join, resolve } from "node:path";
 import { cacheFolder, digest, readIfPresent, writeAtomically } from "./cache.js";
-import { workspaceWrapper } from "./cargo-config.js";
+import { configuredProgram } from "./cargo-config.js";
 import { watchingBodies } from "./early-bodies.js";
 import { BuildError, ToolchainError } from "./errors.js";
 import { withLock } from "./lock.js";
@@ -78,11 +78,12 @@ async function check(
     .filter((home) => options.cache === false || !readUnit(home))
     .map(retire);
   const checkerFlags = rustc.checkerFlags[borrowChecker];
+  const cargo = toolBeside(rustc.program, "cargo");
   const settings: WrapperSettings = {
     dumps,
     checkerFlags,
     rustcArgs,
-    userWrapper: workspaceWrapper(folder, rustc),
+    userWrapper: await configuredProgram("rustc-workspace-wrapper", folder, cargo),
   };
   const args = ["check", "--message-format=json", "--color=never", ...selectorsOf(options)];
   args.push("--target-dir", join(cacheFolder(), "target", digest(rustc.version)));
@@ -90,13 +91,13 @@ async function check(
   if (options.offline) args.push("--offline");
   if (options.jobs) args.push(`--jobs=${options.jobs}`);
   const env = {
-    ...(process.env.RUSTC && { RUSTC: rustc.program }),
+    ...rustc.env,
     PCG_DUMP: Buffer.from(JSON.stringify(settings)).toString("hex"),
     RUSTC_WORKSPACE_WRAPPER: installWrapper(),
     CARGO_INCREMENTAL: "0",
     PATH: `${process.env.PATH}${delimiter}${dirname(process.execPath)}`,
   };
-  const checking = run(toolBeside(rustc.program, "cargo"), args, { cwd: folder, env, signal });
+  const checking = run(cargo, args, { cwd: folder, env, signal });
   // Thousands of files take a while to go, in which cargo can start.
   const clearing = Promise.resolve().then(() => {
     for (const old of stale) rmSync(old, { recursive: true, force: true });

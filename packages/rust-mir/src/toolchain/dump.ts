@@ -6,7 +6,7 @@ import { BuildError, ToolchainError } from "./errors.js";
 import { dumpFile } from "./file.js";
 import type { DumpOptions } from "./options.js";
 import { fetchCrate, useShippedLock } from "./registry.js";
-import { findRustc } from "./tools.js";
+import { carriedRustc, findRustc } from "./tools.js";
 import type { Unit } from "./unit.js";
 
 export type Target =
@@ -33,7 +33,7 @@ export function parseTarget(target: string): Target {
  */
 export async function dump(target: string, options: DumpOptions = {}): Promise<Crate[]> {
   const parsed = parseTarget(target);
-  const rustc = await findRustc(parsed.kind === "registry" ? "." : parsed.folder);
+  const rustc = await (parsed.kind === "registry" ? carriedRustc() : findRustc(parsed.folder));
   let units: Unit[];
   if (parsed.kind === "registry") {
     const folder = await fetchCrate(parsed.name, parsed.version, rustc, options);

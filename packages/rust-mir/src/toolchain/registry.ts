@@ -49,7 +49,7 @@ export async function fetchCrate(
         cwd,
         env: {
           CARGO_RESOLVER_INCOMPATIBLE_RUST_VERSIONS: "fallback",
-          ...(process.env.RUSTC && { RUSTC: rustc.program }),
+          ...rustc.env,
         },
         signal: options.signal,
       },

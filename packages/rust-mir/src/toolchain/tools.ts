@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
-import { basename, dirname, join, resolve } from "node:path";
+import { basename, dirname, join } from "node:path";
 import type { BorrowCheckerName } from "../facts/borrow-checker.js";
+import { configuredProgram } from "./cargo-config.js";
 import { ToolchainError } from "./errors.js";
 import { run } from "./run.js";
 
@@ -12,16 +13,18 @@ export interface Rustc {
   /** As `rustc -V` prints it. */
   readonly version: string;
   readonly host: string;
+  /** Has cargo use this compiler. */
+  readonly env: Readonly<Record<string, string>>;
   /** Newer than every version that the parser is tested on. */
   readonly untested: boolean;
   /** The flags that select each borrow checker. */
   readonly checkerFlags: Readonly<Record<BorrowCheckerName, readonly string[]>>;
 }
 
-/** The compiler that applies in a folder: `RUSTC`, or the one on `PATH` under any toolchain file. */
+/** The compiler that applies in a folder: the one named to cargo, or the one on `PATH` under any toolchain file. */
 export async function findRustc(folder: string): Promise<Rustc> {
-  const named = process.env.RUSTC || "rustc";
-  const program = basename(named) === named ? named : resolve(named);
+  const named = await configuredProgram("rustc", folder, toolBeside("rustc", "cargo"));
+  const program = named || "rustc";
   const { ok, stdout, stderr } = await run(program, ["-vV"], { cwd: folder });
   const release = /^release: (\d+)\.(\d+)/m.exec(stdout);
   const host = /^host: (.*)/m.exec(stdout);
@@ -40,9 +43,19 @@ export async function findRustc(folder: string): Promise<Rustc> {
     program,
     version,
     host: host[1],
+    env: named ? { RUSTC: named } : {},
     checkerFlags,
     untested: +release[1] > 1 || +release[2] > NEWEST_TESTED_MINOR,
   };
+}
+
+/** The compiler of the current folder, for a build in another, where rustup could choose otherwise. */
+export async function carriedRustc(): Promise<Rustc> {
+  // Without rustup, the folder does not matter.
+  const which = run("rustup", ["which", "rustc"]).catch(() => undefined);
+  const [rustc, chosen] = await Promise.all([findRustc("."), which]);
+  if (!chosen?.ok) return rustc;
+  return { ...rustc, env: { ...rustc.env, RUSTUP_TOOLCHAIN: dirname(dirname(chosen.stdout.trim())) } };
 }
 
 /** The cargo or rustdoc that belongs to a compiler. */
