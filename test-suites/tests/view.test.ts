@@ -47,9 +47,11 @@ test("functions can be searched, and the panes are linked", async () => {
 
 test("keys step by line, statement, phase and annotation, and each position has a link", async () => {
   const { page } = await open(`${paper}#function=partial_move&line=10`);
+  // `page.url()` lags behind `replaceState`.
+  const address = () => page.evaluate("location.href");
   const after = async (key) => {
     await page.keyboard.press(key);
-    const link = new URLSearchParams(new URL(page.url()).hash.slice(1));
+    const link = new URLSearchParams(new URL(await address()).hash.slice(1));
     return `${link.get("at")} ${link.get("applied")}`;
   };
   expect([await after("ArrowRight"), await after("]"), await after("."), await after(",")]).toEqual([
@@ -58,7 +60,7 @@ test("keys step by line, statement, phase and annotation, and each position has 
     "bb0.1 2",
     "bb0.1 1",
   ]);
-  expect((await (await open(page.url())).texts("#graph .node text")).sort()).toEqual([
+  expect((await (await open(await address())).texts("#graph .node text")).sort()).toEqual([
     "pos.x: E",
     "pos.y: E",
     "pos: none",
