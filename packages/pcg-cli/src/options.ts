@@ -23,6 +23,7 @@ export interface Flags {
   readonly maxTypeDepth: number;
   readonly maxSeconds: number;
   readonly json?: boolean;
+  readonly check?: boolean;
   readonly function?: string;
   readonly list?: string;
   readonly timeout?: number;
@@ -110,7 +111,16 @@ export function dumpOptions(flags: Flags, { rustcArgs, signal }: Invocation): Du
     noDefaultFeatures: !flags.defaultFeatures,
   };
   const build = { features, allFeatures, lib, tests, offline, edition, borrowChecker };
-  return { ...selectors, ...build, jobs, cache, rustcArgs, signal, keepRejected: true };
+  return {
+    ...selectors,
+    ...build,
+    dataflow: flags.check,
+    jobs,
+    cache,
+    rustcArgs,
+    signal,
+    keepRejected: true,
+  };
 }
 
 export function limitsOf(flags: Flags): Limits {

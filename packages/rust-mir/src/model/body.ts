@@ -192,6 +192,20 @@ export interface RegionFacts {
   readonly borrows: readonly Point[];
 }
 
+/** The loans that one point brings into scope and takes out of it. A loan is named by the point that issues it. */
+export interface LoanChange {
+  readonly added: readonly Point[];
+  /** Those that ended on entry to the point, and those that its assignment kills: rustc prints them alike. */
+  readonly removed: readonly Point[];
+}
+
+/** rustc's own account of the loans in scope. No analysis reads it: it is there to judge them. */
+export interface LoanDataflow {
+  /** The loans that reach each block, before those that end there go. Absent for an unreachable block. */
+  readonly entries: readonly (readonly Point[] | undefined)[];
+  readonly changes: ReadonlyMap<Point, LoanChange>;
+}
+
 export interface Body {
   /** Unique in its crate, such as `{impl#0}-push-{closure#0}`. */
   readonly id: string;
@@ -206,6 +220,8 @@ export interface Body {
   readonly blocks: readonly Block[];
   readonly pointCount: number;
   readonly regions: RegionFacts;
+  /** Present if the body was dumped with `DumpOptions.dataflow`. */
+  readonly dataflow?: LoanDataflow;
   /** The names of the statics that constants point to, by allocation (`alloc1`). */
   readonly statics: ReadonlyMap<string, string>;
   readonly layouts: Layouts;

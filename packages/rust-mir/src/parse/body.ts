@@ -3,6 +3,7 @@ import { DEFAULT_LIMITS, DumpError, type Limits } from "../model/errors.js";
 import type { Layouts } from "../model/layouts.js";
 import { placesOf } from "../places/places.js";
 import { parseBlocks } from "./blocks.js";
+import { parseLoanDataflow } from "./dataflow.js";
 import { parseDeclarations } from "./declarations.js";
 import { recoverCaptures } from "./hidden-captures.js";
 import { parseRegionFacts, parseRegionNames } from "./regions.js";
@@ -16,6 +17,8 @@ export interface ParseOptions {
   readonly layouts?: Layouts;
   /** The start of the body's `regioncx.all.dot`, which names its lifetimes. */
   readonly regionGraph?: string;
+  /** The body's `borrows.borrowck.dot`, which gives `Body.dataflow`. */
+  readonly dataflowGraph?: string;
   /** The dump of another body by its id. Needed where a closure captures several parts of a variable. */
   readonly dumpOf?: (id: string) => string;
   readonly limits?: Partial<Limits>;
@@ -41,6 +44,7 @@ export function parseBody(text: string, options: ParseOptions = {}): Body {
   scanner.pos = factsStart;
   const regions = parseRegionFacts(scanner, blocks, parseRegionNames(options.regionGraph ?? ""));
   if (scanner.pos !== bodyStart) scanner.fail("the body");
+  const { dataflowGraph } = options;
   const body: Body = {
     id: options.id ?? path,
     name: options.name ?? path,
@@ -48,6 +52,8 @@ export function parseBody(text: string, options: ParseOptions = {}): Body {
     blocks,
     pointCount: endOf(blocks[blocks.length - 1]) + 1,
     regions,
+    dataflow:
+      dataflowGraph === undefined ? undefined : parseLoanDataflow(dataflowGraph, blocks, regions.borrows),
     statics,
     layouts: options.layouts ?? new Map(),
   };

@@ -6,7 +6,7 @@ import { configuredProgram } from "./cargo-config.js";
 import { watchingBodies } from "./early-bodies.js";
 import { BuildError, ToolchainError } from "./errors.js";
 import { withLock } from "./lock.js";
-import { type DumpOptions, UNIT_FORMAT } from "./options.js";
+import { checkerFlagsOf, type DumpOptions, UNIT_FORMAT } from "./options.js";
 import { borrowErrors, compileErrors, type Diagnostic } from "./rejections.js";
 import { run } from "./run.js";
 import { type Rustc, toolBeside } from "./tools.js";
@@ -57,9 +57,9 @@ export async function dumpPackage(
   rustc: Rustc,
   options: DumpOptions,
 ): Promise<Unit[]> {
-  const { borrowChecker = "nll", rustcArgs = [], signal } = options;
+  const { rustcArgs = [], signal } = options;
   const selectors = selectorsOf(options);
-  const key = [UNIT_FORMAT, rustc.version, folder, selectors, borrowChecker, rustcArgs];
+  const key = [UNIT_FORMAT, rustc.version, folder, selectors, checkerFlagsOf(rustc, options), rustcArgs];
   const dumps = join(cacheFolder(), "dumps", digest(JSON.stringify(key)));
   return withLock(dumps, signal, () => check(target, folder, dumps, rustc, options));
 }
@@ -71,13 +71,13 @@ async function check(
   rustc: Rustc,
   options: DumpOptions,
 ): Promise<Unit[]> {
-  const { borrowChecker = "nll", rustcArgs = [], signal } = options;
+  const { rustcArgs = [], signal } = options;
   // Cargo trusts modification times. Without its unit, a crate is rebuilt whatever they say.
   const stale = readdirSync(dumps)
     .map((stem) => join(dumps, stem))
     .filter((home) => options.cache === false || !readUnit(home))
     .map(retire);
-  const checkerFlags = rustc.checkerFlags[borrowChecker];
+  const checkerFlags = checkerFlagsOf(rustc, options);
   const cargo = toolBeside(rustc.program, "cargo");
   const settings: WrapperSettings = {
     dumps,

@@ -85,6 +85,7 @@ export class Crate {
         name,
         layouts: this.layouts,
         regionGraph: this.files.regionGraph(id),
+        dataflowGraph: this.files.dataflowGraph(id),
         dumpOf,
         limits,
       });

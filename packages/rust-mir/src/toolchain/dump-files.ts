@@ -60,6 +60,12 @@ export class DumpFiles {
     return existsSync(path) ? head(path, 8192) : undefined;
   }
 
+  /** rustc's drawing of the loans in scope, if it was asked for one and the name fits. */
+  dataflowGraph(id: string): string | undefined {
+    const path = this.path(id, ".borrows.borrowck.dot");
+    return existsSync(path) ? readFileSync(path, "utf8") : undefined;
+  }
+
   /** The bodies that rustc left out silently, because their file names would be too long. */
   overlong(ids: readonly string[], doc: Rustdoc | undefined): string[] {
     const fits = (id: string): boolean =>

@@ -5,14 +5,15 @@ import { cacheFolder, digest } from "./cache.js";
 import { watchingBodies } from "./early-bodies.js";
 import { BuildError, ToolchainError } from "./errors.js";
 import { withLock } from "./lock.js";
-import { type DumpOptions, UNIT_FORMAT } from "./options.js";
+import { checkerFlagsOf, type DumpOptions, UNIT_FORMAT } from "./options.js";
 import { compileErrors, diagnosticsIn, render } from "./rejections.js";
 import type { Rustc } from "./tools.js";
 import { dumpUnit, isRejected, readUnit, type Unit } from "./unit.js";
 
 /** Dumps a lone `.rs` file as a library, so that it needs no `main`. */
 export async function dumpFile(target: string, rustc: Rustc, options: DumpOptions): Promise<Unit> {
-  const { edition = "2021", rustcArgs = [], borrowChecker = "nll", signal } = options;
+  const { edition = "2021", rustcArgs = [], signal } = options;
+  const checkerFlags = checkerFlagsOf(rustc, options);
   const source = resolve(target);
   const mark = readFileSync(source).subarray(0, 2).toString("hex");
   if (mark === "fffe" || mark === "feff")
@@ -31,7 +32,7 @@ export async function dumpFile(target: string, rustc: Rustc, options: DumpOption
   if (given("--edition") === undefined) args.push(`--edition=${edition}`);
   if (options.tests) args.push("--test");
   else if (given("--crate-type") === undefined) args.push("--crate-type=lib");
-  const key = [UNIT_FORMAT, rustc.version, args, borrowChecker, rustcArgs.length > 0 && process.cwd()];
+  const key = [UNIT_FORMAT, rustc.version, args, checkerFlags, rustcArgs.length > 0 && process.cwd()];
   const home = join(cacheFolder(), "dumps", digest(JSON.stringify(key)));
   return withLock(home, signal, async () => {
     const cached = options.cache === false ? undefined : readUnit(home);
@@ -56,7 +57,7 @@ export async function dumpFile(target: string, rustc: Rustc, options: DumpOption
         source,
         crate,
         depInfo,
-        checkerFlags: rustc.checkerFlags[borrowChecker],
+        checkerFlags,
         cwd,
         signal,
       });

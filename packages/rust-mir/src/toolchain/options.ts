@@ -1,5 +1,6 @@
 import type { BorrowCheckerName } from "../facts/borrow-checker.js";
 import type { Crate } from "./crate.js";
+import type { Rustc } from "./tools.js";
 import type { BodyEntry } from "./unit.js";
 
 export interface DumpOptions {
@@ -17,6 +18,8 @@ export interface DumpOptions {
   readonly edition?: string;
   readonly rustcArgs?: readonly string[];
   readonly borrowChecker?: BorrowCheckerName;
+  /** Also dump rustc's own loans in scope, as `Body.dataflow`. `Pcg.check` holds the graph against them. */
+  readonly dataflow?: boolean;
   /** Cargo's parallel jobs. */
   readonly jobs?: number;
   /** With `false` the target is dumped again. Built dependencies are kept. */
@@ -30,6 +33,12 @@ export interface DumpOptions {
   readonly onEarlyBodies?: (crate: Crate, bodies: readonly BodyEntry[]) => void;
   /** Stops the compiler. */
   readonly signal?: AbortSignal;
+}
+
+/** The flags that choose the borrow checker, and what it dumps beyond its usual facts. */
+export function checkerFlagsOf(rustc: Rustc, { borrowChecker = "nll", dataflow }: DumpOptions): string[] {
+  const dataflowFlags = dataflow ? ["-Zdump-mir=nll|borrows", "-Zdump-mir-dataflow"] : [];
+  return [...rustc.checkerFlags[borrowChecker], ...dataflowFlags];
 }
 
 /** Part of every cache key: raise it when what a unit stores changes. */
