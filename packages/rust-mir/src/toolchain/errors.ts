@@ -1,5 +1,19 @@
+import type { Span } from "../model/body.js";
 import { DumpError } from "../model/errors.js";
-import type { CompileError } from "./rejections.js";
+
+/** An error of the borrow checker. */
+export interface Rejection {
+  /** Such as `E0499`. "Lifetime may not live long enough" has none. */
+  readonly code: string | undefined;
+  readonly message: string;
+  /** As rustc would print it. */
+  readonly rendered: string;
+  readonly span: Span;
+}
+
+export interface CompileError extends Omit<Rejection, "rendered"> {
+  readonly isBorrowError: boolean;
+}
 
 /** A dump in the cache has changed or gone since rustc wrote it. Dumping with `cache: false` mends it. */
 export class DamagedCacheError extends DumpError {

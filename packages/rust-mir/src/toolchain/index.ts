@@ -1,12 +1,12 @@
-export { cacheFolder } from "./cache.js";
-export { type CacheSize, cacheSize, clearCache, pruneCache } from "./cache-size.js";
-export { checkSource } from "./check-source.js";
-export { Crate, type CrateHandle } from "./crate.js";
-export { compilerVersion, dump, parseTarget, type Target } from "./dump.js";
+export { cacheFolder } from "./cache/entries.js";
+export { ResultStore } from "./cache/result-store.js";
+export { type CacheSize, cacheSize, clearCache, pruneCache } from "./cache/size.js";
+export type { BodyEntry } from "./dumps/body-entry.js";
+export { Crate, type CrateHandle } from "./dumps/crate.js";
+export type { CompileError, Rejection } from "./errors.js";
 export { BuildError, DamagedCacheError, ToolchainError } from "./errors.js";
 export type { DumpOptions } from "./options.js";
-export type { CompileError, Rejection } from "./rejections.js";
-export { ResultStore } from "./result-store.js";
+export { checkSource } from "./programs/check-source.js";
 export {
   comparePositions,
   encloses,
@@ -16,4 +16,4 @@ export {
   readLines,
   type SyntaxNode,
 } from "./syntax.js";
-export type { BodyEntry } from "./unit.js";
+export { compilerVersion, dump, parseTarget, type Target } from "./workspace/dump.js";

@@ -1,7 +1,7 @@
 import type { BorrowCheckerName } from "../facts/borrow-checker.js";
-import type { Crate } from "./crate.js";
-import type { Rustc } from "./tools.js";
-import type { BodyEntry } from "./unit.js";
+import type { BodyEntry } from "./dumps/body-entry.js";
+import type { Crate } from "./dumps/crate.js";
+import type { Rustc } from "./programs/tools.js";
 
 export interface DumpOptions {
   /** Cargo's selectors. */
@@ -42,4 +42,4 @@ export function checkerFlagsOf(rustc: Rustc, { borrowChecker = "nll", dataflow }
 }
 
 /** Part of every cache key: raise it when what a unit stores changes. */
-export const UNIT_FORMAT = 3;
+export const UNIT_FORMAT = 5;

@@ -1,6 +1,6 @@
-import type { Span } from "../model/body.js";
-import { comparePositions, type Position } from "./syntax.js";
-import type { BodyEntry } from "./unit.js";
+import type { Span } from "../../model/body.js";
+import { comparePositions, type Position } from "../syntax.js";
+import type { BodyEntry } from "./body-entry.js";
 
 const SPAN = /scope \d+ at (.*):(\d+):(\d+): (\d+):(\d+)$/;
 

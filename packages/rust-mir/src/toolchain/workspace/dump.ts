@@ -1,13 +1,13 @@
 import { statSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
-import { dumpPackage, dumpProject } from "./cargo.js";
-import { Crate } from "./crate.js";
-import { BuildError, ToolchainError } from "./errors.js";
-import { dumpFile } from "./file.js";
-import type { DumpOptions } from "./options.js";
-import { fetchCrate, useShippedLock } from "./registry.js";
-import { carriedRustc, findRustc } from "./tools.js";
-import type { Unit } from "./unit.js";
+import { dumpPackage, dumpProject } from "../cargo/cargo.js";
+import { fetchCrate, useShippedLock } from "../cargo/registry.js";
+import { Crate } from "../dumps/crate.js";
+import { dumpFile } from "../dumps/file.js";
+import type { Unit } from "../dumps/unit.js";
+import { BuildError, ToolchainError } from "../errors.js";
+import type { DumpOptions } from "../options.js";
+import { carriedRustc, findRustc } from "../programs/tools.js";
 
 export type Target =
   | { readonly kind: "file" | "project"; readonly folder: string }

@@ -2,11 +2,10 @@
 import { closeSync, existsSync, openSync, readdirSync, readFileSync, readSync } from "node:fs";
 import { sep } from "node:path";
 import { crc32 } from "node:zlib";
-import { readIfPresent } from "./cache.js";
-import { ToolchainError } from "./errors.js";
+import { readIfPresent } from "../cache/entries.js";
+import { ToolchainError } from "../errors.js";
+import type { BodyEntry } from "./body-entry.js";
 import { extentOf } from "./extent.js";
-import type { Rustdoc } from "./rustdoc-json.js";
-import type { BodyEntry } from "./unit.js";
 
 const SUFFIX = ".nll.0.mir";
 const LAST_SUFFIX = ".nll.0.regioncx.scc.dot";
@@ -67,7 +66,7 @@ export class DumpFiles {
   }
 
   /** The bodies that rustc left out silently, because their file names would be too long. */
-  overlong(ids: readonly string[], doc: Rustdoc | undefined): string[] {
+  overlong(ids: readonly string[], declared: Iterable<readonly string[]>): string[] {
     const fits = (id: string): boolean =>
       Buffer.byteLength(`${this.crate}.${id}${SUFFIX}`) <= LONGEST_FILE_NAME;
     const missing = new Set<string>();
@@ -78,7 +77,7 @@ export class DumpFiles {
       }
     }
     const dumped = new Set(ids.map((id) => id.slice(id.lastIndexOf("-") + 1)));
-    for (const path of doc ? functionPaths(doc) : []) {
+    for (const path of declared) {
       if (!fits(path.join("-")) && !dumped.has(path.at(-1) as string)) missing.add(path.join("-"));
     }
     return [...missing];
@@ -86,21 +85,6 @@ export class DumpFiles {
 
   private path(id: string, suffix: string): string {
     return `${this.folder}${sep}${this.crate}.${id}${suffix}`;
-  }
-}
-
-function* functionPaths(doc: Rustdoc): Generator<string[]> {
-  for (const item of Object.values(doc.index)) {
-    if (item?.crate_id !== 0) continue;
-    const own = doc.paths[item.id]?.path.slice(1);
-    if (item.inner.function?.has_body && own) yield own;
-    const { impl, trait } = item.inner;
-    const module = doc.paths[impl?.for.resolved_path?.id ?? -1]?.path.slice(1, -1) ?? [];
-    for (const id of (impl ?? trait)?.items ?? []) {
-      const method = doc.index[id];
-      if (method?.crate_id !== 0 || !method.name || !method.inner.function?.has_body) continue;
-      yield [...(own ?? [...module, "{impl#0}"]), method.name];
-    }
   }
 }
 

@@ -1,21 +1,9 @@
 // rustc dumps a body even when it fails the borrow check. This finds which body each such error is in.
-import type { Span } from "../model/body.js";
+
+import type { Span } from "../../model/body.js";
+import type { CompileError, Rejection } from "../errors.js";
+import type { BodyEntry } from "./body-entry.js";
 import { bodiesAround } from "./extent.js";
-import type { BodyEntry } from "./unit.js";
-
-/** An error of the borrow checker. */
-export interface Rejection {
-  /** Such as `E0499`. "Lifetime may not live long enough" has none. */
-  readonly code: string | undefined;
-  readonly message: string;
-  /** As rustc would print it. */
-  readonly rendered: string;
-  readonly span: Span;
-}
-
-export interface CompileError extends Omit<Rejection, "rendered"> {
-  readonly isBorrowError: boolean;
-}
 
 interface DiagnosticSpan {
   readonly file_name: string;

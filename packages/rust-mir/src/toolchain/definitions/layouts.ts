@@ -1,4 +1,4 @@
-import type { FieldLayout, Layout } from "../model/layouts.js";
+import type { FieldLayout, Layout } from "../../model/layouts.js";
 import {
   type DocFields,
   type DocGenerics,

@@ -1,10 +1,10 @@
 // Finds the dumps that rustc has finished while it is still running.
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { readEntry } from "./cache.js";
+import { readEntry } from "../cache/entries.js";
+import type { DumpOptions } from "../options.js";
 import { Crate } from "./crate.js";
 import { DumpFiles } from "./dump-files.js";
-import type { DumpOptions } from "./options.js";
 import { draftEntry, type Unit } from "./unit.js";
 
 const POLL_MILLISECONDS = 250;

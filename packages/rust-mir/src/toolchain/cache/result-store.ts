@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { cacheFolder, digest, readEntry, writeEntry } from "./cache.js";
+import { cacheFolder, digest, readEntry, writeEntry } from "./entries.js";
 
 /** Keeps a client's JSON results in the cache. A damaged entry reads as an absent one. */
 export class ResultStore<T> {

@@ -1,8 +1,10 @@
 // Cargo runs this in place of rustc for the workspace's own crates.
+
 import { spawnSync } from "node:child_process";
 import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { dumpUnit, unitEntry } from "./unit.js";
+import { digest } from "../cache/entries.js";
+import { dumpUnit, unitEntry } from "../dumps/unit.js";
 
 /** Passed in `PCG_DUMP`, in a form without backslashes or line breaks. */
 export interface WrapperSettings {
@@ -22,6 +24,15 @@ const command = userWrapper ? [userWrapper, rustc] : [rustc];
 
 function optionValue(flag: string): string | undefined {
   return args.includes(flag) ? args[args.indexOf(flag) + 1] : undefined;
+}
+
+/** The rest of the environment is the user's, and may hold secrets: it stays out of the cache. */
+function addedByCargo(): Record<string, string> {
+  const inherited = new Set(process.env.PCG_INHERITED?.split(","));
+  const added: Record<string, string> = {};
+  for (const [name, value = ""] of Object.entries(process.env))
+    if (!name.startsWith("PCG_") && !inherited.has(digest(`${name}=${value}`))) added[name] = value;
+  return added;
 }
 
 async function main(): Promise<boolean> {
@@ -46,6 +57,7 @@ async function main(): Promise<boolean> {
       crate,
       depInfo,
       checkerFlags,
+      env: addedByCargo(),
     });
     process.stderr.write(result.stderr);
     if (!result.ok) return false;

@@ -1,7 +1,7 @@
 import { existsSync, lstatSync, readdirSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { cacheFolder, writeAtomically } from "./cache.js";
-import { ToolchainError } from "./errors.js";
+import { ToolchainError } from "../errors.js";
+import { cacheFolder, writeAtomically } from "./entries.js";
 
 /** The folders that pcg makes in its cache. Nothing else there is touched. */
 const AREAS = ["dumps", "results", "crates", "target", "locks", "bin", "viper"];

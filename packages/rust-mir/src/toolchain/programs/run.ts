@@ -1,5 +1,5 @@
 import { spawn } from "node:child_process";
-import { ToolchainError } from "./errors.js";
+import { ToolchainError } from "../errors.js";
 
 export interface RunOptions {
   readonly cwd?: string;

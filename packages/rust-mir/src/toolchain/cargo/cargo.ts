@@ -1,16 +1,16 @@
 import { randomUUID } from "node:crypto";
 import { existsSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { basename, delimiter, dirname, join, resolve } from "node:path";
-import { cacheFolder, digest, readIfPresent, writeAtomically } from "./cache.js";
-import { configuredProgram } from "./cargo-config.js";
-import { watchingBodies } from "./early-bodies.js";
-import { BuildError, ToolchainError } from "./errors.js";
-import { withLock } from "./lock.js";
-import { checkerFlagsOf, type DumpOptions, UNIT_FORMAT } from "./options.js";
-import { borrowErrors, compileErrors, type Diagnostic } from "./rejections.js";
-import { run } from "./run.js";
-import { type Rustc, toolBeside } from "./tools.js";
-import { isRejected, readUnit, type Unit, unitEntry } from "./unit.js";
+import { cacheFolder, digest, readIfPresent, writeAtomically } from "../cache/entries.js";
+import { withLock } from "../cache/lock.js";
+import { watchingBodies } from "../dumps/early-bodies.js";
+import { borrowErrors, compileErrors, type Diagnostic } from "../dumps/rejections.js";
+import { isRejected, readUnit, type Unit, unitEntry } from "../dumps/unit.js";
+import { BuildError, ToolchainError } from "../errors.js";
+import { checkerFlagsOf, type DumpOptions, UNIT_FORMAT } from "../options.js";
+import { configuredProgram } from "../programs/cargo-config.js";
+import { run } from "../programs/run.js";
+import { type Rustc, toolBeside } from "../programs/tools.js";
 import type { WrapperSettings } from "./wrapper.js";
 
 interface Message {
@@ -94,6 +94,9 @@ async function check(
     ...rustc.env,
     PCG_DUMP: Buffer.from(JSON.stringify(settings)).toString("hex"),
     RUSTC_WORKSPACE_WRAPPER: installWrapper(),
+    PCG_INHERITED: Object.entries(process.env)
+      .map(([name, value]) => digest(`${name}=${value}`))
+      .join(),
     CARGO_INCREMENTAL: "0",
     PATH: `${process.env.PATH}${delimiter}${dirname(process.execPath)}`,
   };

@@ -11,11 +11,11 @@ import {
 } from "node:fs";
 import { dirname, join } from "node:path";
 import { parse, stringify, type TomlTable } from "smol-toml";
-import { cacheFolder, digest } from "./cache.js";
-import { BuildError } from "./errors.js";
-import type { DumpOptions } from "./options.js";
-import { type Finished, run } from "./run.js";
-import { type Rustc, toolBeside } from "./tools.js";
+import { cacheFolder, digest } from "../cache/entries.js";
+import { BuildError } from "../errors.js";
+import type { DumpOptions } from "../options.js";
+import { type Finished, run } from "../programs/run.js";
+import { type Rustc, toolBeside } from "../programs/tools.js";
 
 type Cargo = (cwd: string, ...args: string[]) => Promise<Finished>;
 

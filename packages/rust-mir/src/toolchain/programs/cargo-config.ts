@@ -3,8 +3,8 @@ import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";
 import { parse } from "smol-toml";
-import { readIfPresent } from "./cache.js";
-import { ToolchainError } from "./errors.js";
+import { readIfPresent } from "../cache/entries.js";
+import { ToolchainError } from "../errors.js";
 import { run } from "./run.js";
 
 const FIRST_MINOR_WITH_INCLUDE = 94;

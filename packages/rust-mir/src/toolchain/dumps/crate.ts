@@ -1,15 +1,17 @@
 import { existsSync, realpathSync, rmSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import type { Body } from "../model/body.js";
-import { DumpError, type Limits } from "../model/errors.js";
-import type { Layouts } from "../model/layouts.js";
-import { parseBody } from "../parse/body.js";
-import type { Exported } from "../parse/import.js";
-import { readEntry } from "./cache.js";
+import type { Body } from "../../model/body.js";
+import { DumpError, type Limits } from "../../model/errors.js";
+import type { Layouts } from "../../model/layouts.js";
+import { parseBody } from "../../parse/body.js";
+import type { Exported } from "../../parse/import.js";
+import { readEntry } from "../cache/entries.js";
+import { openLayouts } from "../definitions/index.js";
+import { DamagedCacheError } from "../errors.js";
+import type { BodyEntry } from "./body-entry.js";
 import { DumpFiles } from "./dump-files.js";
-import { DamagedCacheError } from "./errors.js";
 import { bodiesAround } from "./extent.js";
-import { type BodyEntry, draftEntry, type Unit, unitEntry } from "./unit.js";
+import { draftEntry, type Unit, unitEntry } from "./unit.js";
 
 /** Plain data that names a dumped crate, to hand to a worker thread. Its form is private. */
 export type CrateHandle = string & { readonly brand: "CrateHandle" };
@@ -35,7 +37,7 @@ export class Crate {
     this.name = unit.crate;
     this.root = unit.root;
     this.bodies = unit.bodies;
-    this.layouts = new Map(unit.layouts);
+    this.layouts = openLayouts(unit.definitions, unit.compilation, unit.folder);
     this.warnings = unit.warnings;
     this.handle = JSON.stringify([unit.folder, untestedCompiler]) as CrateHandle;
     this.files = new DumpFiles(unit.folder, unit.crate);

@@ -1,30 +1,15 @@
 // One run of rustc with its dumps: a library, a binary or a test.
 import { randomUUID } from "node:crypto";
-import { mkdirSync, readdirSync, readFileSync, rmSync, statfsSync, utimesSync } from "node:fs";
+import { mkdirSync, readFileSync, rmSync, statfsSync, utimesSync } from "node:fs";
 import { join, resolve } from "node:path";
-import type { Span } from "../model/body.js";
-import type { Layout } from "../model/layouts.js";
-import { nameBodies } from "./body-names.js";
-import { digest, readEntry, readIfPresent, writeEntry } from "./cache.js";
+import { digest, readEntry, readIfPresent, writeEntry } from "../cache/entries.js";
+import { type Definitions, readDefinitions, type StoredDefinitions } from "../definitions/index.js";
+import { ToolchainError } from "../errors.js";
+import type { Compilation } from "../programs/compilation.js";
+import { type Finished, type RunOptions, run } from "../programs/run.js";
+import type { BodyEntry } from "./body-entry.js";
 import { DumpFiles } from "./dump-files.js";
-import { ToolchainError } from "./errors.js";
-import { layoutsOf } from "./layouts.js";
-import { assignErrors, borrowErrors, diagnosticsIn, type Rejection } from "./rejections.js";
-import { type Finished, type RunOptions, run } from "./run.js";
-import type { Rustdoc } from "./rustdoc-json.js";
-import { toolBeside } from "./tools.js";
-
-export interface BodyEntry {
-  readonly id: string;
-  readonly name: string;
-  /** The size of its dump; absent where rustc wrote none. */
-  readonly bytes: number | undefined;
-  readonly checksum?: number;
-  /** Where it is written. */
-  readonly span?: Span;
-  /** The borrow checker's errors in it. See `DumpOptions.keepRejected`. */
-  readonly rejections?: readonly Rejection[];
-}
+import { assignErrors, borrowErrors, diagnosticsIn } from "./rejections.js";
 
 export interface Unit {
   readonly crate: string;
@@ -33,7 +18,8 @@ export interface Unit {
   /** Where the dumps are. Every run of rustc has its own. */
   readonly folder: string;
   readonly bodies: readonly BodyEntry[];
-  readonly layouts: readonly [string, Layout][];
+  readonly compilation: Compilation;
+  readonly definitions: StoredDefinitions;
   readonly warnings: readonly string[];
   /** The digests of the files, and the values of the variables, that the crate was built from. */
   readonly sources: Readonly<Record<string, string>>;
@@ -85,37 +71,51 @@ export function readUnit(home: string): Unit | undefined {
 
 /** Runs rustc and rustdoc side by side, and stores the unit in `home` unless an error came before borrow checking. */
 export async function dumpUnit(home: string, invocation: Invocation): Promise<Finished> {
-  const { command, crate, checkerFlags } = invocation;
+  const { command, crate, checkerFlags, signal } = invocation;
   const folder = join(home, randomUUID());
   mkdirSync(folder, { recursive: true });
   // Not "1": only this crate may use unstable flags.
-  const options = {
-    ...invocation,
-    env: { RUSTC_BOOTSTRAP: process.env.RUSTC_BOOTSTRAP === "1" ? "1" : crate },
+  const env = { ...invocation.env, RUSTC_BOOTSTRAP: process.env.RUSTC_BOOTSTRAP === "1" ? "1" : crate };
+  const root = resolve(invocation.cwd ?? ".");
+  const compilation: Compilation = {
+    program: command[0],
+    args: [...command.slice(1), ...invocation.args],
+    cwd: root,
+    env,
+    rustc: command.at(-1) as string,
+    crate,
+    source: invocation.source,
   };
   const flags = [...DUMP_FLAGS, ...checkerFlags, `-Zdump-mir-dir=${folder}`];
   let stored = false;
   try {
-    const root = resolve(invocation.cwd ?? ".");
-    const drafting = document(folder, options).then((documented) => {
-      const doc = typeof documented === "string" ? undefined : documented;
-      const warnings = doc ? [] : [`rustdoc failed on ${crate}, so its fields have no names: ${documented}`];
-      const layouts = doc ? layoutsOf(doc) : [];
-      const draft: Unit = { crate, root, folder, bodies: [], layouts, warnings, sources: {}, variables: {} };
+    const drafting = readDefinitions(compilation, folder, signal).then((definitions) => {
+      const { stored, warnings } = definitions;
+      const draft: Unit = {
+        crate,
+        root,
+        folder,
+        bodies: [],
+        compilation,
+        definitions: stored,
+        warnings,
+        sources: {},
+        variables: {},
+      };
       writeEntry(draftEntry(folder), draft);
-      return { doc, draft };
+      return { definitions, draft };
     });
-    const compiling = run(command[0], [...command.slice(1), ...invocation.args, ...flags], options);
+    const compiling = run(compilation.program, [...compilation.args, ...flags], { cwd: root, env, signal });
     // Neither may still be writing when the folder goes.
     await Promise.allSettled([compiling, drafting]);
-    const [compiled, { doc, draft }] = [await compiling, await drafting];
+    const [compiled, { definitions, draft }] = [await compiling, await drafting];
     // rustc ignores a failure to write a dump.
     const { bavail, bsize } = statfsSync(folder);
     if (bavail * bsize < FULL_DISK_BYTES)
       throw new ToolchainError(`no space left on the device of ${folder}`);
     const errors = compiled.ok ? [] : borrowErrors(diagnosticsIn(compiled.stderr));
     const files = new DumpFiles(folder, crate);
-    const bodies = errors && assignErrors(errors, listBodies(files, files.ids(), doc));
+    const bodies = errors && assignErrors(errors, listBodies(files, files.ids(), definitions));
     if (!bodies) return compiled;
     const previous = readEntry<Unit>(unitEntry(home));
     writeEntry(unitEntry(home), { ...draft, bodies, ...readInputs(invocation.depInfo, root) } satisfies Unit);
@@ -130,41 +130,12 @@ export async function dumpUnit(home: string, invocation: Invocation): Promise<Fi
   }
 }
 
-/** The crate's definitions, or why there are none. */
-async function document(folder: string, invocation: Invocation): Promise<Rustdoc | string> {
-  const output = join(folder, "doc");
-  const args = [
-    invocation.source,
-    "-Zunstable-options",
-    "--output-format=json",
-    "-o",
-    output,
-    "--cap-lints=allow",
-  ];
-  args.push("--document-private-items", "--document-hidden-items");
-  const shared = /^(?:--(?:crate-name|crate-type|edition|cfg|extern|target|sysroot)(=|$)|-L(.|$))/;
-  invocation.args.forEach((arg, i, all) => {
-    const found = shared.exec(arg);
-    if (found) args.push(...(found[1] || found[2] ? [arg] : [arg, all[i + 1]]));
-    if (arg === "--test") args.push("--cfg=test");
-  });
-  const rustdoc = toolBeside(invocation.command.at(-1) as string, "rustdoc");
-  const { ok, stderr } = await run(rustdoc, args, invocation).catch((error: Error) => ({
-    ok: false,
-    stderr: error.message,
-  }));
-  if (!ok) return /^error.*/m.exec(stderr)?.[0] ?? stderr.trim();
-  const doc = JSON.parse(readFileSync(join(output, readdirSync(output)[0]), "utf8")) as Rustdoc;
-  rmSync(output, { recursive: true });
-  return doc;
-}
-
-function listBodies(files: DumpFiles, ids: readonly string[], doc: Rustdoc | undefined): BodyEntry[] {
+function listBodies(files: DumpFiles, ids: readonly string[], definitions: Definitions): BodyEntry[] {
   const described = ids.map((id) => files.describe(id));
   const paths = described.map(({ id, name }) => ({ id, path: name }));
-  const names = nameBodies(paths, doc, (id) => files.text(id));
+  const names = definitions.nameBodies(paths, (id) => files.text(id));
   const bodies = described.map((entry, i): BodyEntry => ({ ...entry, name: names[i] }));
-  for (const id of files.overlong(ids, doc))
+  for (const id of files.overlong(ids, definitions.functionPaths()))
     bodies.push({ id, name: id.replaceAll("-", "::"), bytes: undefined });
   return bodies;
 }

@@ -1,13 +1,13 @@
 import { randomUUID } from "node:crypto";
 import { readFileSync, rmSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { cacheFolder, digest } from "./cache.js";
+import { cacheFolder, digest } from "../cache/entries.js";
+import { withLock } from "../cache/lock.js";
+import { BuildError, ToolchainError } from "../errors.js";
+import { checkerFlagsOf, type DumpOptions, UNIT_FORMAT } from "../options.js";
+import type { Rustc } from "../programs/tools.js";
 import { watchingBodies } from "./early-bodies.js";
-import { BuildError, ToolchainError } from "./errors.js";
-import { withLock } from "./lock.js";
-import { checkerFlagsOf, type DumpOptions, UNIT_FORMAT } from "./options.js";
 import { compileErrors, diagnosticsIn, render } from "./rejections.js";
-import type { Rustc } from "./tools.js";
 import { dumpUnit, isRejected, readUnit, type Unit } from "./unit.js";
 
 /** Dumps a lone `.rs` file as a library, so that it needs no `main`. */

@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import type { BorrowCheckerName } from "../facts/borrow-checker.js";
+import type { BorrowCheckerName } from "../../facts/borrow-checker.js";
+import { ToolchainError } from "../errors.js";
 import { configuredProgram } from "./cargo-config.js";
-import { ToolchainError } from "./errors.js";
 import { run } from "./run.js";
 
 const OLDEST_MINOR = 85;
