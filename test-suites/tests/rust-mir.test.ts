@@ -57,3 +57,21 @@ test("a statement that is not understood fails the body, and is quoted", () => {
   expect(() => importBody(exported, crate.layouts)).toThrow(DumpError);
   expect(() => importBody(exported, crate.layouts)).toThrow("Teleport(_3);");
 });
+
+test("a variable says whether its binding is `mut`", async () => {
+  const [crate] = await dump(
+    fileWith(`pub struct S(u8);
+impl S {
+    pub fn owned(mut self, a: u8, mut b: u8, (mut c, d): (u8, u8)) { let e = 1; let mut f = 2; let ref mut g = f; }
+    pub fn borrowed(&mut self, mut a: &u8) { let k = || *a; }
+}`),
+  );
+  const mutability = (name) => {
+    const { variables } = crate.body(crate.bodies.find((it) => it.name === name));
+    return Object.fromEntries(variables.map(({ name, mutable }) => [name, mutable]));
+  };
+  const [yes, no] = [true, false];
+  expect(mutability("S::owned")).toEqual({ self: yes, a: no, b: yes, c: yes, d: no, e: no, f: yes, g: no });
+  expect(mutability("S::borrowed")).toEqual({ self: no, a: yes, k: no });
+  expect(mutability("S::borrowed::{closure#0}")).toStrictEqual({ a: undefined });
+});

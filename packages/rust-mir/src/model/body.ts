@@ -163,6 +163,11 @@ export interface LocalDecl {
 export interface Variable extends SourceInfo {
   readonly name: string;
   readonly place: PlaceExpr;
+  /**
+   * Whether the binding is declared `mut`. Absent for a captured variable, whose binding is in an
+   * enclosing body, and for an argument whose pattern cannot be seen.
+   */
+  readonly mutable?: boolean;
 }
 
 /** `longer` outlives `shorter`, at one point or, without one, everywhere. */

@@ -8,7 +8,7 @@ import { parseDeclarations } from "./declarations.js";
 import { recoverCaptures } from "./hidden-captures.js";
 import { parseRegionFacts, parseRegionNames } from "./regions.js";
 import { Scanner } from "./scanner.js";
-import { SpanReader } from "./source-info.js";
+import { type SourceAt, SpanReader } from "./source-info.js";
 
 export interface ParseOptions {
   /** The body's id and name. Both default to the path in the dump. */
@@ -21,6 +21,8 @@ export interface ParseOptions {
   readonly dataflowGraph?: string;
   /** The dump of another body by its id. Needed where a closure captures several parts of a variable. */
   readonly dumpOf?: (id: string) => string;
+  /** The source at a span. It settles what the dump leaves open, such as `mut` on a macro's argument. */
+  readonly sourceAt?: SourceAt;
   readonly limits?: Partial<Limits>;
 }
 
@@ -38,7 +40,7 @@ export function parseBody(text: string, options: ParseOptions = {}): Body {
   const path = parseHeader(scanner);
   const factsStart = scanner.pos;
   const bodyStart = skipRegionFacts(scanner);
-  const declarations = parseDeclarations(scanner, spans, path);
+  const declarations = parseDeclarations(scanner, spans, path, options.sourceAt);
   const { blocks, closures } = parseBlocks(scanner, spans, limits.statements);
   const statics = parseAllocations(scanner);
   scanner.pos = factsStart;

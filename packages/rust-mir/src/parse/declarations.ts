@@ -1,8 +1,9 @@
-import type { Body, LocalDecl, Variable } from "../model/body.js";
+import type { Body, Local, LocalDecl, Variable } from "../model/body.js";
 import { DumpError } from "../model/errors.js";
+import { isMutableArgument } from "./mutable-arguments.js";
 import { parseLocal, parsePlace } from "./operands.js";
 import type { Scanner } from "./scanner.js";
-import type { SpanReader } from "./source-info.js";
+import type { SourceAt, SpanReader } from "./source-info.js";
 import { parseType } from "./types.js";
 
 export interface Declarations {
@@ -14,19 +15,26 @@ export interface Declarations {
 }
 
 /** Parses from the signature to the first block. `path` is the body's path in the dump's first line. */
-export function parseDeclarations(scanner: Scanner, spans: SpanReader, path: string): Declarations {
+export function parseDeclarations(
+  scanner: Scanner,
+  spans: SpanReader,
+  path: string,
+  sourceAt?: SourceAt,
+): Declarations {
   const locals: LocalDecl[] = [];
   const kind = parseSignature(scanner, path, locals);
   const argCount = Math.max(0, locals.length - 1);
   const variables: Variable[] = [];
   const scopes: (number | undefined)[] = [undefined];
   const open = [0];
+  const declaredMutable = new Set<Local>();
   while (!scanner.eat("\n")) {
     scanner.skipSpaces();
     const scope = open[open.length - 1];
     if (scanner.eat("let ")) {
-      scanner.eat("mut ");
+      const mutable = scanner.eat("mut ");
       const local = parseLocal(scanner);
+      if (mutable) declaredMutable.add(local);
       if (locals[local] || local > scanner.text.length) scanner.fail("a new local");
       scanner.expect(": ");
       const ty = parseType(scanner);
@@ -58,7 +66,16 @@ export function parseDeclarations(scanner: Scanner, spans: SpanReader, path: str
   for (let local = 0; local < Math.max(1, locals.length); local++) {
     if (!locals[local]) throw new DumpError(`the dump does not declare _${local}`);
   }
-  return { kind, argCount, locals, variables, scopes };
+  const withMutability = variables.map((variable): Variable => {
+    const { local, projections } = variable.place;
+    if (projections.length > 0) return variable;
+    const isArgument = local > 0 && local <= argCount;
+    const mutable = isArgument
+      ? isMutableArgument(variable, locals[local].ty, sourceAt)
+      : declaredMutable.has(local);
+    return mutable === undefined ? variable : { ...variable, mutable };
+  });
+  return { kind, argCount, locals, variables: withMutability, scopes };
 }
 
 function skipToSpan(scanner: Scanner): void {

@@ -1,6 +1,9 @@
 import type { Span } from "../model/body.js";
 import type { Scanner } from "./scanner.js";
 
+/** The text that a span covers, or `undefined` where its file cannot be read. */
+export type SourceAt = (span: Span) => string | undefined;
+
 const FILE = /(.*):(?=\d+:\d+: \d+:\d+\n)/y;
 
 /** Reads the `FILE:1:2: 3:4` that ends most lines of a dump. */
