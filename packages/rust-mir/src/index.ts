@@ -19,5 +19,21 @@ export { type Access, type AccessKind, writesResult } from "./places/accesses.js
 export { type Overlap, overlap } from "./places/overlap.js";
 export { initialisedBy, isPrefix, movePath, type Place, type Step } from "./places/place.js";
 export type { Places } from "./places/places.js";
+export { type Location, locate } from "./source/locate.js";
+export type { OverloadedPlace } from "./source/place-names.js";
 export { pointOfLine, variablesAt } from "./source/positions.js";
-export { PlaceError, readPlace } from "./source/read-place.js";
+export { PlaceError, readPlace, readPlaceAt } from "./source/read-place.js";
+export { SourceMap, type SourceVariable } from "./source/source-map.js";
+export {
+  childByField,
+  comparePositions,
+  descendants,
+  encloses,
+  isStatement,
+  nodesAround,
+  type Position,
+  type Range,
+  rangeOf,
+  type SourceFile,
+  type SyntaxNode,
+} from "./source/syntax.js";

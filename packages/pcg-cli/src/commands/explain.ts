@@ -1,36 +1,24 @@
 import type { Pcg } from "@pcg/pcg-core";
 import { type Explanation, explain as explainPlace, firstConflict } from "@pcg/pcg-viewer";
-import { type Point, readPlace, sourceName, variablesAt } from "@pcg/rust-mir";
+import { type Point, readPlaceAt } from "@pcg/rust-mir";
 import { EXIT } from "../errors.js";
 import type { Flags, Invocation } from "../options.js";
 import { Excerpts } from "../output/excerpts.js";
-import { locateLine } from "../position.js";
+import { locateLine, substitutionNote } from "../position.js";
 
 export async function explain(
   [position, texts]: [string, string[]],
   flags: Flags,
   invocation: Invocation,
 ): Promise<number> {
-  const { pcg, point, line, lines, file, entry } = await locateLine(position, flags, invocation);
-  const { body, facts, printer } = pcg;
-  const own = body.locals[0].span?.file;
-  // rustc's own variables, for `for`, `?` and macros, are not the user's.
-  const isWritten = ({ name, span }: (typeof body.variables)[number]): boolean =>
-    span !== undefined &&
-    span.file === own &&
-    (name.includes("__") ||
-      new RegExp(`^(?:&|'\\w+|mut |ref |r#| )*${name.replace(/^r#/, "")}`).test(
-        [...(lines[span.line - 1] ?? "")].slice(span.column - 1).join(""),
-      ));
+  const located = await locateLine(position, flags, invocation);
+  const { pcg, point, line, lines, file, entry, map } = located;
+  const { printer } = pcg;
+  const own = map.file;
   const asked =
     texts.length > 0
-      ? texts.map((text) => ({ text, place: readPlace(body, point, text) }))
-      : variablesAt(body, point)
-          .filter(isWritten)
-          .map(({ name, place }) => ({
-            text: sourceName(name),
-            place: facts.places.of(place),
-          }));
+      ? texts.map((text) => ({ text, place: readPlaceAt(located, text) }))
+      : map.variablesAt(point, located.position).map(({ name, place }) => ({ text: name, place }));
   const conflict = entry.rejections && firstConflict(pcg);
   const isPastConflict = conflict !== undefined && comesAfter(pcg, point, conflict.point);
   const places = isPastConflict
@@ -41,7 +29,7 @@ export async function explain(
     const reasonsOf = ({ reasons }: Explanation): object[] =>
       reasons.map((it) => ({ ...it, steps: it.steps.map((step) => ({ ...step, span: step.span ?? null })) }));
     const json = {
-      ...{ format: "pcg-explain", version: 1, function: body.name, file, line },
+      ...{ format: "pcg-explain", version: 1, function: map.name, file, line },
       places: places.map((it) => ({ place: it.text, capability: it.capability, reasons: reasonsOf(it) })),
       rejections:
         entry.rejections?.map(({ code, message, span }) => ({ code: code ?? null, message, span })) ?? [],
@@ -59,7 +47,9 @@ export async function explain(
     return status;
   }
   const excerpts = new Excerpts(file, own, lines);
-  const output = [`In \`${body.name}\`, just before ${file}:${line}:\n`];
+  const output = [`In \`${map.name}\`, just before ${file}:${line}:\n`];
+  const note = substitutionNote(located);
+  if (note) output.unshift(note);
   for (const it of places)
     output.push(
       excerpts.story(`\`${it.text}\` is ${it.capability}: it ${it.summary}`, it.reasons, {

@@ -17,18 +17,18 @@ export function pointOfLine(body: Body, line: number, file = body.locals[0].span
   return fallback;
 }
 
+/** The lexical scopes around a point, outermost first. */
+export function scopesAt(body: Body, point: Point): number[] {
+  const scopes: number[] = [];
+  let scope: number | undefined = instructionAt(body, point).scope;
+  for (; scope !== undefined; scope = body.scopes[scope]) scopes.unshift(scope);
+  return scopes;
+}
+
 /** The variables that can be named at a point, in the order of their declaration, without shadowed ones. */
 export function variablesAt(body: Body, point: Point): Variable[] {
-  const scopes: number[] = [];
-  for (
-    let at: number | undefined = instructionAt(body, point).scope;
-    at !== undefined;
-    at = body.scopes[at]
-  ) {
-    scopes.unshift(at);
-  }
   const visible = new Map<string, Variable>();
-  for (const scope of scopes) {
+  for (const scope of scopesAt(body, point)) {
     for (const variable of body.variables) {
       // A binding in a `match` with a guard is declared twice: the second is the guard's reference to it.
       if (variable.scope !== scope || visible.get(variable.name)?.scope === scope) continue;

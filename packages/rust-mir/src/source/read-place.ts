@@ -2,6 +2,7 @@ import type { Body, Point } from "../model/body.js";
 import { sourceName } from "../names.js";
 import type { Place } from "../places/place.js";
 import { type Places, placesOf } from "../places/places.js";
+import type { Location } from "./locate.js";
 import { variablesAt } from "./positions.js";
 
 /** Text that names no place at that point. */
@@ -14,7 +15,16 @@ export class PlaceError extends Error {
  * Where only a `Deref` or `Index` call could go on, as in a `Vec`, the container stands for its content.
  */
 export function readPlace(body: Body, point: Point, text: string): Place {
-  return new PlaceReader(body, point, text).whole();
+  const variables = variablesAt(body, point).map(({ name, place }) => ({
+    name: place.projections.length > 0 ? sourceName(name) : name,
+    place: placesOf(body).of(place),
+  }));
+  return new PlaceReader(body, variables, text).whole();
+}
+
+/** Like `readPlace`, but a name means what it means in the source there, and never a variable of a macro's. */
+export function readPlaceAt({ map, point, position }: Omit<Location, "isExact">, text: string): Place {
+  return new PlaceReader(map.body, map.variablesAt(point, position), text).whole();
 }
 
 class PlaceReader {
@@ -23,7 +33,7 @@ class PlaceReader {
 
   constructor(
     private readonly body: Body,
-    private readonly point: Point,
+    private readonly variables: readonly { readonly name: string; readonly place: Place }[],
     private readonly text: string,
   ) {
     this.tokens = text.normalize().match(/\[[^\]]*\]|(?:r#)?\p{XID_Continue}+|\S/gu) ?? [];
@@ -69,17 +79,17 @@ class PlaceReader {
 
   private variable(): Place {
     const name = this.word();
-    const variables = variablesAt(this.body, this.point);
-    // The reverse of `sourceName`.
+    const { variables } = this;
+    // A closure may capture only `pair.x`.
     for (let fields = this.tokens.length >> 1; fields >= 0; fields--) {
-      const spelled = [name, ...this.tokens.slice(0, 2 * fields)].join("").replaceAll(".", "__");
+      const spelled = [name, ...this.tokens.slice(0, 2 * fields)].join("");
       const found = variables.find((it) => it.name.replace(/^r#/, "") === spelled);
       if (!found) continue;
       this.tokens.splice(0, 2 * fields);
-      return this.places.of(found.place);
+      return found.place;
     }
     if (/^_\d+$/.test(name) && this.body.locals[+name.slice(1)]) return this.places.local(+name.slice(1));
-    const names = variables.map((it) => sourceName(it.name)).join(", ");
+    const names = variables.map((it) => it.name).join(", ");
     throw new PlaceError(
       `no variable \`${name}\` is in scope here. ${names ? `In scope: ${names}` : "None is"}`,
     );

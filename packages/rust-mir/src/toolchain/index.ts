@@ -7,6 +7,7 @@ export type { CompileError, Rejection } from "./errors.js";
 export { BuildError, DamagedCacheError, ToolchainError } from "./errors.js";
 export type { DumpOptions } from "./options.js";
 export { checkSource } from "./programs/check-source.js";
+export { bodiesOfFunction, readSource, sourceMapOf, sourceMapsAt } from "./source-maps.js";
 export {
   comparePositions,
   encloses,

@@ -1,0 +1,211 @@
+// Code from a macro has the span of the macro's definition, and rustc does not say which call made it.
+// But rustc numbers locals in the order of the source. So a macro's temporaries lie between two locals
+// that the user wrote, and belong to a call between those two. Each statement then follows its locals.
+//
+//     let v = vec![1];      // _1 is `v`; _2 and _3 have spans in alloc's macros.rs
+//     println!("a");        // _4 holds the statement's value, and _5 and _6 are live within it
+//     println!("b");        // _7 starts after _4 has died, so it belongs to the next call
+//     let n = v.len();      // _10 is `n`
+import { type Body, endOf, instructionAt, type Local, type Point, type Span } from "../model/body.js";
+import type { Cfg } from "../model/cfg.js";
+import { placesOf } from "../places/places.js";
+import { alignPieces, type Candidate, type Piece } from "./macro-alignment.js";
+import {
+  childByField,
+  descendants,
+  encloses,
+  isBefore,
+  isStatement,
+  nodesAround,
+  type Range,
+  rangeOf,
+  type SourceFile,
+  type SyntaxNode,
+  textOf,
+} from "./syntax.js";
+
+/** The range of a span that the user wrote in this body. */
+type OwnRange = (span: Span | undefined) => Range | undefined;
+
+const definitionsOfFiles = new WeakMap<SourceFile, readonly SyntaxNode[]>();
+
+function macroDefinitionsIn(source: SourceFile): readonly SyntaxNode[] {
+  const definitions = definitionsOfFiles.get(source) ?? descendants(source.root, "macro_definition");
+  definitionsOfFiles.set(source, definitions);
+  return definitions;
+}
+
+export class MacroCalls {
+  private readonly calls: SyntaxNode[];
+  private readonly definitions: readonly SyntaxNode[];
+  private readonly callOfLocal = new Map<Local, SyntaxNode>();
+  private readonly callOfPoint = new Map<Point, SyntaxNode>();
+  private readonly claimed = new Set<SyntaxNode>();
+  /** For each local, the innermost temporary from a macro that has storage when the local gets its own. */
+  private readonly enclosingTemporary = new Map<Local, Local>();
+
+  /** `scope` is the syntax that holds all of the body's code. */
+  constructor(
+    private readonly body: Body,
+    private readonly cfg: Cfg,
+    private readonly source: SourceFile,
+    private readonly scope: SyntaxNode,
+    private readonly own: OwnRange,
+  ) {
+    this.calls = descendants(scope, "macro_invocation").filter(
+      (call) => !nodesAround(scope, call).some(({ type }) => type === "macro_definition"),
+    );
+    this.definitions = this.calls.length > 0 ? macroDefinitionsIn(source) : [];
+    if (this.calls.length === 0) return;
+    this.findEnclosingTemporaries();
+    this.placeLocals();
+    this.placePoints();
+  }
+
+  ofPoint(point: Point): SyntaxNode | undefined {
+    return this.callOfPoint.get(point);
+  }
+
+  ofLocal(local: Local): SyntaxNode | undefined {
+    return this.callOfLocal.get(local);
+  }
+
+  private innermostCallAround(range: Range | undefined): SyntaxNode | undefined {
+    return range && this.calls.findLast((call) => encloses(call, range));
+  }
+
+  private findEnclosingTemporaries(): void {
+    const { body, cfg } = this;
+    const named = new Set(body.variables.map(({ place }) => place.local));
+    const openAtEntry = new Map<number, readonly Local[]>([[0, []]]);
+    for (const id of cfg.order) {
+      let open = openAtEntry.get(id) ?? [];
+      for (const statement of body.blocks[id].statements) {
+        if (statement.kind === "storageDead") open = open.filter((it) => it !== statement.local);
+        if (statement.kind !== "storageLive") continue;
+        const { local } = statement;
+        if (open.length > 0) this.enclosingTemporary.set(local, open[open.length - 1]);
+        if (!named.has(local) && !this.own(body.locals[local].span)) open = [...open, local];
+      }
+      for (const next of cfg.successors[id]) if (!openAtEntry.has(next)) openAtEntry.set(next, open);
+    }
+  }
+
+  private placeLocals(): void {
+    const { locals, argCount } = this.body;
+    let previous: Range | undefined;
+    let run: Local[] = [];
+    for (let local = argCount + 1; local <= locals.length; local++) {
+      const written = local < locals.length ? this.own(locals[local].span) : undefined;
+      if (!written && local < locals.length) {
+        run.push(local);
+        continue;
+      }
+      if (run.length > 0) this.placeRun(run, previous, written);
+      for (const call of this.calls) if (written && encloses(call, written)) this.claimed.add(call);
+      previous = written;
+      run = [];
+    }
+  }
+
+  /** Places consecutive locals from macros, which lie between two that the user wrote. */
+  private placeRun(run: readonly Local[], previous: Range | undefined, next: Range | undefined): void {
+    const fresh = this.unclaimedCallsBetween(previous, next);
+    const continued = this.innermostCallAround(previous);
+    const groups: Local[][] = [];
+    for (const local of run) {
+      const outer = this.enclosingTemporary.get(local) ?? -1;
+      const group = groups.find((it) => it.includes(outer));
+      const call = this.callOfLocal.get(outer);
+      const continues =
+        call && previous && encloses(call, previous) && !fresh.some((it) => encloses(call, it));
+      if (group) group.push(local);
+      else if (continues) this.callOfLocal.set(local, call);
+      else groups.push([local]);
+    }
+    const around = [continued, ...fresh, this.innermostCallAround(next)];
+    const calls = [...new Set(around.filter((it) => it !== undefined))];
+    if (calls.length === 0 || groups.length === 0) return;
+    const pieces = groups.map(([first]) => this.pieceAt(this.body.locals[first].span));
+    const candidates = calls.map((call): Candidate => {
+      const macro = this.nameOf(call, "macro");
+      const isOptional = [previous, next].some((it) => it && encloses(call, it));
+      return {
+        macro,
+        isDefinedInFile: this.definitions.some((it) => this.nameOf(it, "name") === macro),
+        isOptional,
+      };
+    });
+    alignPieces(pieces, candidates).forEach((index, piece) => {
+      this.claimed.add(calls[index]);
+      for (const local of groups[piece]) this.callOfLocal.set(local, calls[index]);
+    });
+  }
+
+  private pieceAt(span: Span | undefined): Piece {
+    const definition =
+      span?.file === this.source.name && this.definitions.find((it) => encloses(it, rangeOf(span)));
+    return { span, macro: definition ? this.nameOf(definition, "name") : undefined };
+  }
+
+  private nameOf(node: SyntaxNode, field: string): string {
+    return textOf(this.source.lines, childByField(node, field) ?? node).replace(/^.*::/s, "");
+  }
+
+  /** The outermost such calls. The order of evaluation may differ from that of the source within a statement. */
+  private unclaimedCallsBetween(previous: Range | undefined, next: Range | undefined): SyntaxNode[] {
+    const statement = (previous && nodesAround(this.scope, previous).find(isStatement)) ?? previous;
+    const unclaimed = this.calls.filter(
+      (call) => !this.claimed.has(call) && !(statement && isBefore(call.start, statement.start)),
+    );
+    const isAhead = next && !(previous && isBefore(next.start, previous.start));
+    const inOrder = unclaimed.filter((call) => !isAhead || !isBefore(next.start, call.start));
+    const inStatement = unclaimed.filter((call) => statement && encloses(statement, call));
+    const found = (isAhead ? inOrder.length > 0 : inStatement.length === 0) ? inOrder : inStatement;
+    return found.filter((call) => !found.some((outer) => outer !== call && encloses(outer, call)));
+  }
+
+  private placePoints(): void {
+    const { body, cfg } = this;
+    const { accesses } = placesOf(body);
+    const writtenBefore = new Map<Point, Range | undefined>();
+    for (const point of cfg.points({ cleanup: true })) {
+      const instruction = instructionAt(body, point);
+      const from = cfg.previous(point).find((it) => writtenBefore.has(it));
+      const previous = from === undefined ? undefined : writtenBefore.get(from);
+      const written = this.own(instruction.span);
+      const locals = accesses[point].map(({ place }) => place.local).reverse();
+      const declared = accesses[point].filter(({ kind }) => kind === "storageLive" || kind === "fakeRead");
+      const call = written
+        ? undefined
+        : (locals.map((it) => this.callOfLocal.get(it)).find(Boolean) ??
+          this.innermostCallAround(declared[0] && this.own(body.locals[declared[0].place.local].span)) ??
+          this.callByNeighbours(point, previous));
+      if (call) {
+        this.callOfPoint.set(point, call);
+        this.claimed.add(call);
+      }
+      writtenBefore.set(point, written ?? call ?? previous);
+    }
+  }
+
+  /** For a statement without a temporary, as `x = 0` from `reset!(x)`, and for jumps. */
+  private callByNeighbours(point: Point, previous: Range | undefined): SyntaxNode | undefined {
+    const { body, cfg } = this;
+    let next: Range | undefined;
+    for (let at = point + 1; !next && at <= endOf(body.blocks[cfg.blockOf[point]]); at++) {
+      const [access] = placesOf(body).accesses[at];
+      next = this.own(instructionAt(body, at).span) ?? (access && this.callOfLocal.get(access.place.local));
+    }
+    const isCode = ["assign", "call"].includes(instructionAt(body, point).kind);
+    const unclaimed = this.calls.find(
+      (call) =>
+        !this.claimed.has(call) &&
+        !(previous && isBefore(call.start, previous.start)) &&
+        !(next && isBefore(next.start, call.start)),
+    );
+    return (
+      (isCode ? unclaimed : undefined) ?? this.innermostCallAround(previous) ?? this.innermostCallAround(next)
+    );
+  }
+}

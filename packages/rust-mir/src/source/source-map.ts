@@ -1,0 +1,257 @@
+// The one map between a body's points, places and variables and what the user wrote.
+import { type Body, instructionAt, type Local, type Point, type Span, type Variable } from "../model/body.js";
+import { Cfg } from "../model/cfg.js";
+import { sourceName } from "../names.js";
+import type { Place } from "../places/place.js";
+import { placesOf } from "../places/places.js";
+import { MacroCalls } from "./macro-calls.js";
+import { type OverloadedPlace, PlaceNames } from "./place-names.js";
+import { scopesAt } from "./positions.js";
+import {
+  childByField,
+  descendants,
+  encloses,
+  isBefore,
+  nodesAround,
+  type Position,
+  type Range,
+  rangeOf,
+  type SourceFile,
+  type SyntaxNode,
+  spanOf,
+  textOf,
+} from "./syntax.js";
+
+/** A variable that the user declared, under the name that the source gives it. */
+export interface SourceVariable {
+  /** Such as `total`, or `pair.x` in a closure that captures only that field. */
+  readonly name: string;
+  readonly place: Place;
+  readonly declaration: Variable;
+}
+
+const ITEMS = ["function_item", "const_item", "static_item"];
+const CLOSURES = ["closure_expression", "async_block", "gen_block"];
+const BINDING = /^(?:&\s*(?:'\S+\s+)?|(?:mut|ref)\s+)*((?:r#)?\p{XID_Continue}+)(?:$|\s*@)/u;
+
+/**
+ * @example
+ * const map = await sourceMapOf(crate, entry); // from "@pcg/rust-mir/toolchain"
+ * map.spanAt(point); // on `println!(..)`, not in the standard library
+ * map.placeName(loan.place); // "self.options.sorter"
+ */
+export class SourceMap {
+  /** The name of the file that the body is written in. */
+  readonly file: string | undefined;
+  /** The function, constant or static whose text holds the body. A closure has that of its function. */
+  readonly item: SyntaxNode | undefined;
+  /** The closure or `async` block that the body is, if the user wrote it as one. */
+  readonly closure: SyntaxNode | undefined;
+  /** The variables that the user declared, without those of macros and of `for`, `?` and `.await`. */
+  readonly variables: readonly SourceVariable[];
+  /** @internal */
+  readonly cfg: Cfg;
+  private readonly ranges = new Map<string, Range | undefined>();
+  private macroCalls: MacroCalls | undefined;
+  private placeNames: PlaceNames | undefined;
+
+  /** Without a source, code from a macro lands on the statement before it, and temporaries have no names. */
+  constructor(
+    readonly body: Body,
+    readonly source?: SourceFile,
+  ) {
+    this.file = source?.name ?? body.locals[0].span?.file;
+    this.cfg = new Cfg(body);
+    this.item = source && itemOf(body, source);
+    this.closure = this.writtenClosure();
+    this.variables = body.variables.flatMap((declaration) => {
+      const name = this.writtenName(declaration);
+      return name === undefined ? [] : [{ name, place: placesOf(body).of(declaration.place), declaration }];
+    });
+  }
+
+  /** The function that the body is or lies in, without `{closure#0}`. */
+  get functionName(): string {
+    return this.body.name.replace(/(?:::\{(?:closure|coroutine)#\d+\})+(?:#\d+)?$/, "");
+  }
+
+  /** The body's name, but its function's for an `async fn` and for a closure that a macro made. */
+  get name(): string {
+    return this.source && !this.closure ? this.functionName : this.body.name;
+  }
+
+  /** A span's range, if the user wrote it in this function and not in a macro's definition. */
+  own(span: Span | undefined): Range | undefined {
+    if (!span || span.file !== this.file) return undefined;
+    const { source, item } = this;
+    if (!source) return rangeOf(span);
+    const key = `${span.line}:${span.column}-${span.endLine}:${span.endColumn}`;
+    if (!this.ranges.has(key)) {
+      const range = rangeOf(span);
+      const scope = item ?? source.root;
+      const isOwn = encloses(scope, range) && !(item && isInMacroDefinition(item, range));
+      this.ranges.set(key, isOwn ? range : undefined);
+    }
+    return this.ranges.get(key);
+  }
+
+  /** Where a point is in the user's source. Code from a macro is on the macro's call. */
+  spanAt(point: Point): Span | undefined {
+    const reached = new Set([point]);
+    for (const at of reached) {
+      const span = this.placedSpanAt(at);
+      if (span) return span;
+      for (const previous of this.cfg.previous(at)) reached.add(previous);
+    }
+    const header = this.closure ?? (this.item && (childByField(this.item, "name") ?? this.item));
+    return header && this.spanOf(header);
+  }
+
+  /** @internal Like `spanAt`, but nothing for code that an attribute made. */
+  placedSpanAt(point: Point): Span | undefined {
+    const { span } = instructionAt(this.body, point);
+    if (this.own(span)) return span;
+    const call = this.macros()?.ofPoint(point);
+    return call && this.spanOf(call);
+  }
+
+  /** A variable's declaration, or a temporary's expression. */
+  spanOfLocal(local: Local): Span | undefined {
+    const { span } = this.body.locals[local];
+    const range = this.own(span);
+    if (!range) {
+      const call = this.macros()?.ofLocal(local);
+      return call && this.spanOf(call);
+    }
+    return span;
+  }
+
+  spanOf(range: Range): Span {
+    return spanOf(this.file ?? "", range);
+  }
+
+  /** The source text of a span in this body's file. */
+  text(span: Span | undefined): string | undefined {
+    return this.source && span?.file === this.source.name
+      ? textOf(this.source.lines, rangeOf(span))
+      : undefined;
+  }
+
+  /** The syntax around a span, innermost first. */
+  nodesAround(span: Span | undefined): SyntaxNode[] {
+    return this.source && span?.file === this.source.name ? nodesAround(this.source.root, rangeOf(span)) : [];
+  }
+
+  /**
+   * The variables that can be named at a point, in the order of their declaration, without shadowed ones.
+   * MIR opens the scope of `if let Some(x) = ..` before its right side, so `position` settles whether `x` is bound.
+   */
+  variablesAt(point: Point, position?: Position): SourceVariable[] {
+    const visible = new Map<string, SourceVariable>();
+    for (const scope of scopesAt(this.body, point)) {
+      for (const variable of this.variables) {
+        const { name, declaration } = variable;
+        // A binding in a `match` with a guard is declared twice: the second is the guard's reference to it.
+        if (declaration.scope !== scope || visible.get(name)?.declaration.scope === scope) continue;
+        if (position && scope > 0 && !this.isBoundAt(declaration, position)) continue;
+        visible.delete(name);
+        visible.set(name, variable);
+      }
+    }
+    return [...visible.values()];
+  }
+
+  /**
+   * A place as Rust writes it: `self.items[_]`, `*guard`, or `parse(text)` for a temporary. The inside of
+   * a variant goes by its enum. The return place, and a temporary without a source, have no name.
+   */
+  placeName(place: Place): string | undefined {
+    return this.names().name(place);
+  }
+
+  /** For a temporary that holds the result of `Deref` or `Index`: what that was applied to. */
+  overloadedPlace(local: Local): OverloadedPlace | undefined {
+    return this.names().overloadedPlace(local);
+  }
+
+  /** The one point that gives a temporary its value. Nothing for a variable. */
+  definitionOf(local: Local): Point | undefined {
+    return this.names().definitionOf(local);
+  }
+
+  private names(): PlaceNames {
+    this.placeNames ??= new PlaceNames(this);
+    return this.placeNames;
+  }
+
+  private macros(): MacroCalls | undefined {
+    const scope = this.closure ?? this.item;
+    if (scope && this.source)
+      this.macroCalls ??= new MacroCalls(this.body, this.cfg, this.source, scope, (span) => this.own(span));
+    return this.macroCalls;
+  }
+
+  private isBoundAt({ span }: Variable, position: Position): boolean {
+    const binder = this.nodesAround(span).find(({ type }) => /^let_(?:declaration|condition)$/.test(type));
+    const pattern = binder && childByField(binder, "pattern");
+    return !(span && pattern && encloses(pattern, rangeOf(span)) && isBefore(position, binder.end));
+  }
+
+  /** A closure's return place has the span of the end of its parameters, and an `async` block's that of its keyword. */
+  private writtenClosure(): SyntaxNode | undefined {
+    const { span } = this.body.locals[0];
+    const range = this.own(span);
+    if (!range || !/#\d+\}$/.test(this.body.id)) return undefined;
+    return this.nodesAround(span).find((node) => {
+      if (!CLOSURES.includes(node.type)) return false;
+      const block = childByField(node, "body") ?? node.children[node.children.length - 1];
+      return !isBefore(block.start, range.start);
+    });
+  }
+
+  /** After `pin!(task)` there is a new `task`, although its span is that of `$x` in the macro's definition. */
+  private isNamedByMacroCall(local: Local, name: string): boolean {
+    const call = this.macros()?.ofLocal(local);
+    const words = call ? ["identifier", "type_identifier"].flatMap((type) => descendants(call, type)) : [];
+    return words.some((word) => word.field !== "macro" && this.text(this.spanOf(word)) === name);
+  }
+
+  private writtenName({ name, span, place }: Variable): string | undefined {
+    const isCapture = place.projections.length > 0;
+    const spelled = isCapture ? sourceName(name) : name;
+    // A coroutine's second argument is the compiler's own.
+    if (this.body.kind === "coroutine" && place.local === 2) return undefined;
+    if (!this.own(span)) return isCapture || !this.isNamedByMacroCall(place.local, name) ? undefined : name;
+    const text = this.text(span);
+    if (text === undefined) return name.startsWith("__") ? undefined : spelled;
+    const written = BINDING.exec(text)?.[1].normalize();
+    // `#[async_trait]` renames `self`, and leaves its span.
+    const [root, ...fields] = spelled.replace(/^__self\b/, "self").split(".");
+    if (written?.replace(/^r#/, "") !== root.replace(/^r#/, "")) return undefined;
+    // The iterator of `for x in iter` is called `iter` too.
+    const isIterator = this.nodesAround(span).some(
+      (it) =>
+        it.field === "value" &&
+        it.parent?.type === "for_expression" &&
+        textOf(this.source?.lines ?? [], it) === text,
+    );
+    return isIterator && !isCapture ? undefined : [written, ...fields].join(".");
+  }
+}
+
+function isInMacroDefinition(scope: SyntaxNode, range: Range): boolean {
+  return nodesAround(scope, range).some(({ type }) => type === "macro_definition");
+}
+
+/** The item that holds most of a body's spans. The body's own span will not do: a macro may have made it. */
+function itemOf(body: Body, { name, root }: SourceFile): SyntaxNode | undefined {
+  const votes = new Map<SyntaxNode, number>();
+  for (const { span } of body.locals) {
+    const around = span?.file === name ? nodesAround(root, rangeOf(span)) : [];
+    const item = around.find(({ type }) => ITEMS.includes(type));
+    // A function that a macro defines counts only if the body has no span anywhere else.
+    const weight = around.some(({ type }) => type === "macro_definition") ? 1 / (body.locals.length + 1) : 1;
+    if (item) votes.set(item, (votes.get(item) ?? 0) + weight);
+  }
+  return [...votes].sort((a, b) => b[1] - a[1])[0]?.[0];
+}

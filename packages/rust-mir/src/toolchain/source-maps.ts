@@ -1,0 +1,90 @@
+// Reads the user's files, and gives the source map of a body or of all the bodies at a position.
+import { existsSync, realpathSync } from "node:fs";
+import { resolve } from "node:path";
+import type { Limits } from "../model/errors.js";
+import { SourceMap } from "../source/source-map.js";
+import { nodesAround, type SourceFile } from "../source/syntax.js";
+import type { BodyEntry } from "./dumps/body-entry.js";
+import type { Crate } from "./dumps/crate.js";
+import { parseSyntaxWithMacroArguments, readLines } from "./syntax.js";
+
+const sourcesOfCrates = new WeakMap<Crate, Map<string, Promise<SourceFile | undefined>>>();
+
+/** A file by the name that the crate's spans give it. Nothing if it is not at hand, as for the standard library. */
+export function readSource(crate: Crate, name: string): Promise<SourceFile | undefined> {
+  const sources = sourcesOfCrates.get(crate) ?? new Map<string, Promise<SourceFile | undefined>>();
+  sourcesOfCrates.set(crate, sources);
+  const read = async (): Promise<SourceFile | undefined> => {
+    const path = resolve(crate.root, name);
+    if (!existsSync(path)) return undefined;
+    const lines = readLines(path);
+    return { name, lines, root: await parseSyntaxWithMacroArguments(lines) };
+  };
+  const source = sources.get(name) ?? read();
+  sources.set(name, source);
+  return source;
+}
+
+/** The id of the function that a closure, at any depth, is written in. */
+function functionId({ id }: BodyEntry): string {
+  return id.replace(/(?:-\{(?:closure|coroutine)#\d+\})+$/, "");
+}
+
+/** The function that a body is or lies in, and all the closures and `async` blocks in it. Outer ones come first. */
+export function bodiesOfFunction(crate: Crate, entry: BodyEntry): BodyEntry[] {
+  const id = functionId(entry);
+  return crate.bodies.filter((it) => functionId(it) === id).sort((a, b) => a.id.length - b.id.length);
+}
+
+/** Parses a body, and maps it to the file that its function is written in. */
+export async function sourceMapOf(
+  crate: Crate,
+  entry: BodyEntry,
+  limits?: Partial<Limits>,
+): Promise<SourceMap> {
+  const name = (bodiesOfFunction(crate, entry)[0] ?? entry).span?.file;
+  return new SourceMap(
+    crate.body(entry, limits),
+    name === undefined ? undefined : await readSource(crate, name),
+  );
+}
+
+/** The maps of the innermost function around a position and of its closures, for `locate`. */
+export async function sourceMapsAt(
+  crate: Crate,
+  path: string,
+  at: { readonly line: number; readonly column?: number },
+  limits?: Partial<Limits>,
+): Promise<{ entry: BodyEntry; map: SourceMap }[]> {
+  const real = realpathSync(path);
+  const name = [...new Set(crate.bodies.flatMap(({ span }) => span?.file ?? []))].find((file) => {
+    const full = resolve(crate.root, file);
+    return existsSync(full) && realpathSync(full) === real;
+  });
+  const source = name === undefined ? undefined : await readSource(crate, name);
+  if (!source) return [];
+  const mapsOf = (entry: BodyEntry): { entry: BodyEntry; map: SourceMap }[] =>
+    bodiesOfFunction(crate, entry).map((it) => ({
+      entry: it,
+      map: new SourceMap(crate.body(it, limits), source),
+    }));
+  const start = { line: at.line, column: at.column ?? (source.lines[at.line - 1] ?? "").search(/\S|$/) + 1 };
+  const item = nodesAround(source.root, { start, end: { line: start.line, column: start.column + 1 } }).find(
+    ({ type }) => type === "function_item",
+  );
+  // An attribute can move a function's span. So try each function that has a body on the item's lines.
+  const isNear = ({ span }: BodyEntry): boolean =>
+    span?.file === name && !!item && !!span && span.line <= item.end.line && span.endLine >= item.start.line;
+  const around = crate.bodiesAt(path, at);
+  const tried = new Set<string>();
+  for (const entry of item ? [...around, ...crate.bodies.filter(isNear)] : []) {
+    if (tried.has(functionId(entry))) continue;
+    tried.add(functionId(entry));
+    const maps = mapsOf(entry);
+    // Macros such as tracing's put constants and statics of their own into a function.
+    if (maps[0].map.body.kind === "function" && maps.some(({ map }) => map.item === item)) return maps;
+  }
+  // What is left is a constant, or a function that the syntax tree does not show.
+  const other = item ? undefined : around.find((it) => it.id === functionId(it));
+  return other ? mapsOf(other) : [];
+}
