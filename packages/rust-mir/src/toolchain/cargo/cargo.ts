@@ -31,7 +31,7 @@ export async function dumpProject(target: string, rustc: Rustc, options: DumpOpt
   const spare = join(cacheFolder(), "locks", digest(lock));
   const work = (): Promise<Unit[]> =>
     keepingLockFile(lock, spare, () => dumpPackage(target, folder, rustc, options));
-  return withLock(`${spare}-use`, options.signal, work);
+  return withLock(`${spare}-use`, options, work);
 }
 
 /** A project without a lock file borrows the one of its last run, so that its dependencies stay built. */
@@ -61,7 +61,7 @@ export async function dumpPackage(
   const selectors = selectorsOf(options);
   const key = [UNIT_FORMAT, rustc.version, folder, selectors, checkerFlagsOf(rustc, options), rustcArgs];
   const dumps = join(cacheFolder(), "dumps", digest(JSON.stringify(key)));
-  return withLock(dumps, signal, () => check(target, folder, dumps, rustc, options));
+  return withLock(dumps, { signal }, () => check(target, folder, dumps, rustc, options));
 }
 
 async function check(

@@ -5,6 +5,7 @@ import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { digest } from "../cache/entries.js";
 import { dumpUnit, unitEntry } from "../dumps/unit.js";
+import { stayInProcessGroup } from "../programs/run.js";
 
 /** Passed in `PCG_DUMP`, in a form without backslashes or line breaks. */
 export interface WrapperSettings {
@@ -15,6 +16,7 @@ export interface WrapperSettings {
   readonly userWrapper: string | undefined;
 }
 
+stayInProcessGroup();
 const [rustc, ...args] = process.argv.slice(2);
 const encoded = process.env.PCG_DUMP ?? "";
 const { dumps, checkerFlags, rustcArgs, userWrapper } = JSON.parse(

@@ -34,7 +34,7 @@ export async function dumpFile(target: string, rustc: Rustc, options: DumpOption
   else if (given("--crate-type") === undefined) args.push("--crate-type=lib");
   const key = [UNIT_FORMAT, rustc.version, args, checkerFlags, rustcArgs.length > 0 && process.cwd()];
   const home = join(cacheFolder(), "dumps", digest(JSON.stringify(key)));
-  return withLock(home, signal, async () => {
+  return withLock(home, options, async () => {
     const cached = options.cache === false ? undefined : readUnit(home);
     const isSet = ([name, value]: [string, string | null]): boolean => (process.env[name] ?? null) === value;
     if (

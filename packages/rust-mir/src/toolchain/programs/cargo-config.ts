@@ -48,7 +48,7 @@ function readConfig(file: string): Config {
 }
 
 async function readsIncludes(cargo: string, folder: string): Promise<boolean> {
-  const { stdout, stderr } = await run(cargo, ["-V"], { cwd: folder });
+  const { stdout, stderr } = await run(cargo, ["-V"], { cwd: folder, isBrief: true });
   const minor = /^cargo \d+\.(\d+)/.exec(stdout);
   if (!minor) throw new ToolchainError(`${cargo} -V failed: ${(stderr || stdout).trim()}`);
   return +minor[1] >= FIRST_MINOR_WITH_INCLUDE;

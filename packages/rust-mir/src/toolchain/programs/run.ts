@@ -1,55 +1,165 @@
-import { spawn } from "node:child_process";
+// The one place that starts programs. Each has a time limit, and none outlives pcg.
+import { spawn, spawnSync } from "node:child_process";
 import { ToolchainError } from "../errors.js";
+import { guard } from "./guard.js";
 
 export interface RunOptions {
   readonly cwd?: string;
+  /** Set on top of pcg's own environment. */
   readonly env?: Readonly<Record<string, string>>;
   readonly input?: string;
   /** Stops the program and everything that it started. */
   readonly signal?: AbortSignal;
+  /** Called with each line of standard error as it comes. */
+  readonly onErrorLine?: (line: string) => void;
+  /** The program only answers a question, so a guard is started only if it turns out slow. */
+  readonly isBrief?: boolean;
 }
 
 export interface Finished {
   readonly ok: boolean;
+  /** `null` if a signal ended it. */
   readonly status: number | null;
   readonly stdout: string;
   readonly stderr: string;
 }
 
+const DEFAULT_SECONDS = 1800;
+const BRIEF_MILLISECONDS = 200;
+const LONGEST_TIMER_MILLISECONDS = 2 ** 31 - 1;
+
+let makesGroups = true;
+
+/** For a process that pcg itself started: its programs stay in its group, and so end with it. */
+export function stayInProcessGroup(): void {
+  makesGroups = false;
+}
+
 export function run(program: string, args: readonly string[], options: RunOptions = {}): Promise<Finished> {
-  const { cwd, env, signal } = options;
+  const { cwd, env, signal, onErrorLine } = options;
   return new Promise((resolve, reject) => {
     signal?.throwIfAborted();
-    const child = spawn(program, args, {
-      cwd,
-      env: { ...process.env, ...env },
-      stdio: "pipe",
-      // A group of its own lets one signal reach cargo's compilers and build scripts too.
-      detached: signal !== undefined,
-    });
+    const limit = timeLimit();
+    // A group of its own lets one signal reach cargo's compilers and build scripts too.
+    const child = spawn(program, args, { cwd, env: { ...process.env, ...env }, detached: makesGroups });
+    const { pid } = child;
+    child.on("error", (error) => reject(cannotRun(program, error)));
+    if (pid === undefined) return;
+
+    let release: (() => void) | undefined;
+    const entrust = (): void => {
+      if (makesGroups) release = guard({ group: pid });
+    };
+    const slow = options.isBrief ? setTimeout(entrust, BRIEF_MILLISECONDS) : void entrust();
+    let hasExited = false;
+    let isOverdue = false;
+    const stop = (): void => {
+      if (!hasExited) kill(makesGroups ? -pid : pid);
+    };
+    const abandon = (): void => {
+      stop();
+      // A program that left the group may still hold the pipes.
+      child.stdout.destroy();
+      child.stderr.destroy();
+    };
+    const deadline = setTimeout(() => {
+      isOverdue = true;
+      abandon();
+    }, limit);
+    signal?.addEventListener("abort", abandon, { once: true });
+
     // A program that ends without reading all its input says why itself.
     child.stdin.on("error", () => child.stdin.destroy()).end(options.input);
-    const stop = (): void => {
-      if (child.pid !== undefined && child.exitCode === null) process.kill(-child.pid, "SIGKILL");
-    };
-    signal?.addEventListener("abort", stop, { once: true });
     const stdout: Buffer[] = [];
-    const stderr: Buffer[] = [];
+    let stderr = "";
+    let reported = 0;
     child.stdout.on("data", (chunk: Buffer) => stdout.push(chunk));
-    child.stderr.on("data", (chunk: Buffer) => stderr.push(chunk));
-    child.on("error", (error: NodeJS.ErrnoException) => {
-      const cause = error.code === "ENOENT" ? "it was not found" : error.message;
-      reject(new ToolchainError(`cannot run ${program}: ${cause}. Install Rust, or put it on PATH.`));
+    child.stderr.setEncoding("utf8").on("data", (chunk: string) => {
+      stderr += chunk;
+      if (!onErrorLine || !chunk.includes("\n")) return;
+      const end = stderr.lastIndexOf("\n");
+      for (const line of stderr.slice(reported, end).split("\n")) onErrorLine(line);
+      reported = end + 1;
+    });
+    child.on("exit", () => {
+      // What it left running in its group goes with it.
+      if (makesGroups) stop();
+      hasExited = true;
+      clearTimeout(slow);
+      release?.();
     });
     child.on("close", (status, killedBy) => {
-      signal?.removeEventListener("abort", stop);
-      if (signal?.aborted) return reject(signal.reason);
-      resolve({
-        ok: status === 0,
-        status,
-        stdout: Buffer.concat(stdout).toString(),
-        stderr: Buffer.concat(stderr) + (killedBy ? `error: ${program} was killed by ${killedBy}\n` : ""),
-      });
+      clearTimeout(deadline);
+      signal?.removeEventListener("abort", abandon);
+      if (signal?.aborted) reject(signal.reason);
+      else if (isOverdue) reject(overdue(program, limit));
+      else resolve(finished(program, status, killedBy, Buffer.concat(stdout).toString(), stderr));
     });
   });
+}
+
+/** For short runs only: nothing can cancel one, and if pcg is killed it runs to its end. */
+export function runSync(
+  program: string,
+  args: readonly string[],
+  { cwd, env, input }: Pick<RunOptions, "cwd" | "env" | "input"> = {},
+): Finished {
+  const limit = timeLimit();
+  const { error, status, signal, stdout, stderr } = spawnSync(program, args, {
+    cwd,
+    env: { ...process.env, ...env },
+    input,
+    encoding: "utf8",
+    maxBuffer: Number.POSITIVE_INFINITY,
+    timeout: limit,
+    killSignal: "SIGKILL",
+  });
+  const code = (error as NodeJS.ErrnoException | undefined)?.code;
+  if (code === "ETIMEDOUT") throw overdue(program, limit);
+  if (error && code !== "EPIPE") throw cannotRun(program, error);
+  return finished(program, status, signal, stdout, stderr);
+}
+
+function finished(
+  program: string,
+  status: number | null,
+  killedBy: string | null,
+  stdout: string,
+  stderr: string,
+): Finished {
+  return {
+    ok: status === 0,
+    status,
+    stdout,
+    stderr: stderr + (killedBy ? `error: ${program} was killed by ${killedBy}\n` : ""),
+  };
+}
+
+/** In milliseconds. */
+function timeLimit(): number {
+  const { PCG_PROGRAM_SECONDS: given } = process.env;
+  const seconds = Number(given || DEFAULT_SECONDS);
+  if (!(seconds > 0)) throw new ToolchainError(`PCG_PROGRAM_SECONDS must be a number above 0, not ${given}`);
+  return Math.min(Math.ceil(seconds * 1000), LONGEST_TIMER_MILLISECONDS);
+}
+
+function overdue(program: string, limit: number): ToolchainError {
+  return new ToolchainError(
+    `${program} did not end within ${limit / 1000} s: raise the limit with PCG_PROGRAM_SECONDS`,
+  );
+}
+
+function cannotRun(program: string, error: NodeJS.ErrnoException): ToolchainError {
+  const cause = error.code === "ENOENT" ? "it was not found" : error.message;
+  return new ToolchainError(`cannot run ${program}: ${cause}. Install Rust, or put it on PATH.`);
+}
+
+function kill(pid: number): void {
+  try {
+    process.kill(pid, "SIGKILL");
+  } catch (error) {
+    // macOS says EPERM of a group in which only ended processes are left.
+    const { code } = error as NodeJS.ErrnoException;
+    if (code !== "ESRCH" && code !== "EPERM") throw error;
+  }
 }

@@ -25,7 +25,7 @@ export interface Rustc {
 export async function findRustc(folder: string): Promise<Rustc> {
   const named = await configuredProgram("rustc", folder, toolBeside("rustc", "cargo"));
   const program = named || "rustc";
-  const { ok, stdout, stderr } = await run(program, ["-vV"], { cwd: folder });
+  const { ok, stdout, stderr } = await run(program, ["-vV"], { cwd: folder, isBrief: true });
   const release = /^release: (\d+)\.(\d+)/m.exec(stdout);
   const host = /^host: (.*)/m.exec(stdout);
   if (!ok || !release || !host)
@@ -52,7 +52,7 @@ export async function findRustc(folder: string): Promise<Rustc> {
 /** The compiler of the current folder, for a build in another, where rustup could choose otherwise. */
 export async function carriedRustc(): Promise<Rustc> {
   // Without rustup, the folder does not matter.
-  const which = run("rustup", ["which", "rustc"]).catch(() => undefined);
+  const which = run("rustup", ["which", "rustc"], { isBrief: true }).catch(() => undefined);
   const [rustc, chosen] = await Promise.all([findRustc("."), which]);
   if (!chosen?.ok) return rustc;
   return { ...rustc, env: { ...rustc.env, RUSTUP_TOOLCHAIN: dirname(dirname(chosen.stdout.trim())) } };

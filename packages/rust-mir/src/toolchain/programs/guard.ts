@@ -1,0 +1,33 @@
+// A process that is killed with SIGKILL cannot tidy up. So a second one reads a pipe from it, and
+// when the pipe closes, ends the programs and frees the locks that were still in its care.
+import { spawn } from "node:child_process";
+import type { Socket } from "node:net";
+import { fileURLToPath } from "node:url";
+
+export type Charge = { readonly group: number } | { readonly lock: string };
+
+let pipe: Socket | undefined;
+
+/** Puts a process group or a lock in the guard's care, until the function returned is called. */
+export function guard(charge: Charge): () => void {
+  pipe ??= startGuard();
+  const line = `${JSON.stringify(charge)}\n`;
+  pipe.write(`+${line}`);
+  return () => void pipe?.write(`-${line}`);
+}
+
+function startGuard(): Socket {
+  const child = spawn(process.execPath, [fileURLToPath(new URL("guard-main.js", import.meta.url))], {
+    stdio: ["pipe", "ignore", "ignore"],
+    env: { ...process.env, NODE_OPTIONS: "" },
+    cwd: "/",
+    detached: true,
+  });
+  const input = child.stdin as Socket;
+  // If someone ends the guard, the next charge starts another.
+  const forget = (): void => {
+    if (pipe === input) pipe = undefined;
+  };
+  child.on("error", forget).on("exit", forget).unref();
+  return input.on("error", forget).unref();
+}
