@@ -79,13 +79,19 @@ pub fn a_foreign_struct_keeps_its_other_fields(mut range: std::ops::Range<String
     //+ unpack: range -> {range.start, range.end}
 }
 
-pub fn a_local_type_has_a_place_for_unmentioned_fields() {
+pub fn a_foreign_type_has_a_place_for_unmentioned_fields(output: std::process::Output) {
+    let text = output.stdout;
+    mark(); //? output=W
+    //+ unpack: output -> {output.1, output.{..}}
+}
+
+pub fn a_local_type_has_all_its_fields() {
     struct Local(String, String);
     fn make() -> Local { loop {} }
     let local = make();
     let first = local.0;
     mark(); //? local=W
-    //+ unpack: local -> {local.0, local.{..}}
+    //+ unpack: local -> {local.0, local.1}
 }
 
 pub fn a_partly_moved_value_is_dropped(pair: (String, String), flip: bool) {

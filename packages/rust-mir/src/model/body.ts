@@ -1,4 +1,4 @@
-import type { Layouts } from "./layouts.js";
+import type { Layouts, TypeScope } from "./layouts.js";
 import type { PointSet } from "./point-set.js";
 import type { Path, Region, Ty } from "./ty.js";
 
@@ -229,7 +229,10 @@ export interface Body {
   readonly dataflow?: LoanDataflow;
   /** The names of the statics that constants point to, by allocation (`alloc1`). */
   readonly statics: ReadonlyMap<string, string>;
+  /** The types of the body's crate. `definitionsOf` knows those of other crates too. */
   readonly layouts: Layouts;
+  /** @internal */
+  readonly typeScope?: TypeScope;
 }
 
 /** The point of a block's terminator. */

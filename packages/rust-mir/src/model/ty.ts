@@ -17,6 +17,13 @@ export interface Path {
   readonly args: readonly GenericArg[];
   /** `T` in `<T as Trait>::item`. */
   readonly self: Ty | undefined;
+  /** @internal How many of `args` belong to segments before the last. */
+  readonly inherited?: number;
+}
+
+/** @internal `U` in `List<T>::push::Local<U>`, a type that is defined in a method. */
+export function ownArguments({ args, inherited }: Path): readonly GenericArg[] {
+  return inherited ? args.slice(inherited) : args;
 }
 
 export interface Signature {
@@ -57,9 +64,9 @@ export type Ty = TyShape & {
   readonly regions: readonly Region[];
 };
 
-/** What a `Box` holds. Any other named type that MIR dereferences is a `Box` under a re-export. */
+/** What the type holds if it is a `Box`. Its name does not settle that: `Places.deref` does. */
 export function boxContent(ty: Ty): Ty | undefined {
-  if (ty.kind !== "named" || !/(^|::)Box$/.test(ty.path.name)) return undefined;
+  if (ty.kind !== "named") return undefined;
   const first = ty.path.args[0];
   return first?.kind === "type" ? first.ty : undefined;
 }

@@ -1,6 +1,6 @@
 import { type Block, type Body, endOf, type Variable } from "../model/body.js";
 import { DEFAULT_LIMITS, DumpError, type Limits } from "../model/errors.js";
-import type { Layouts } from "../model/layouts.js";
+import type { Layouts, TypeScope } from "../model/layouts.js";
 import { placesOf } from "../places/places.js";
 import { parseBlocks } from "./blocks.js";
 import { parseLoanDataflow } from "./dataflow.js";
@@ -15,6 +15,8 @@ export interface ParseOptions {
   readonly id?: string;
   readonly name?: string;
   readonly layouts?: Layouts;
+  /** @internal */
+  readonly typeScope?: TypeScope;
   /** The start of the body's `regioncx.all.dot`, which names its lifetimes. */
   readonly regionGraph?: string;
   /** The body's `borrows.borrowck.dot`, which gives `Body.dataflow`. */
@@ -58,6 +60,7 @@ export function parseBody(text: string, options: ParseOptions = {}): Body {
       dataflowGraph === undefined ? undefined : parseLoanDataflow(dataflowGraph, blocks, regions.borrows),
     statics,
     layouts: options.layouts ?? new Map(),
+    typeScope: options.typeScope,
   };
   validate(body, scanner.regionCount);
   const complete = recoverCaptures(body, closures, (id) => {

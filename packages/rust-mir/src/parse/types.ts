@@ -133,8 +133,20 @@ function parseWordType(scanner: Scanner): TyShape {
     return { kind: "opaque", path: { name, args, self: undefined } };
   }
   const path = parsePath(scanner);
-  if (path.self) return { kind: "associated", path };
+  if (path.self) return { kind: isDefinedInMethod(scanner) ? "named" : "associated", path };
   return path.name.length < 6 && PRIMITIVE.test(path.name) ? { kind: "primitive" } : { kind: "named", path };
+}
+
+/** Tells `<T as Trait>::method::Local`, which has just been read, from `<T as Trait>::Item`. */
+function isDefinedInMethod({ text, pos }: Scanner): boolean {
+  let end = pos;
+  // Its own arguments, in which `->` closes nothing.
+  for (let depth = 0; end > 0 && (depth > 0 || text[end - 1] === ">"); end--) {
+    if (text[end - 1] === ">" && text[end - 2] !== "-") depth++;
+    else if (text[end - 1] === "<") depth--;
+  }
+  const separator = text.lastIndexOf("::", end - 2);
+  return text[separator - 1] !== ">" && text[separator + 2] !== "{";
 }
 
 /** The path in `0:13 ~ krate[385e]::item)`, without the crate's hash. */
@@ -233,6 +245,7 @@ export function parsePath(scanner: Scanner): Path {
   let self: Ty | undefined;
   let args = NO_ARGS;
   let name: string;
+  let inherited = 0;
   if (scanner.eat("<")) {
     self = parseType(scanner);
     name = "";
@@ -250,8 +263,9 @@ export function parsePath(scanner: Scanner): Path {
       args = args.length === 0 ? own : [...args, ...own];
     } else if (separated) {
       name += (name === "" ? "" : "::") + parseSegment(scanner);
+      inherited = args.length;
     } else {
-      return { name, args, self };
+      return { name, args, self, inherited };
     }
   }
 }

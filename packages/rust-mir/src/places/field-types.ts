@@ -1,6 +1,7 @@
+import { instantiate } from "../definitions/instantiate.js";
 import type { Constraint } from "../model/body.js";
-import { type Layout, type Layouts, layoutOf } from "../model/layouts.js";
-import { type GenericArg, type Region, STATIC_REGION, type Ty } from "../model/ty.js";
+import { layoutOf, type TypeContext } from "../model/layouts.js";
+import { type Region, STATIC_REGION, type Ty } from "../model/ty.js";
 import { typeFromText } from "../parse/types.js";
 
 export function mapRegions(ty: Ty, map: (region: Region) => Region): Ty {
@@ -47,13 +48,17 @@ export interface Definition {
 }
 
 /** The fields of a tuple, closure or defined type, or of one variant of it. */
-export function definitionOf(ty: Ty, variant: string | undefined, layouts: Layouts): Definition | undefined {
+export function definitionOf(
+  ty: Ty,
+  variant: string | undefined,
+  context: TypeContext,
+): Definition | undefined {
   if (ty.kind === "tuple" || ty.kind === "closure") {
     const fields = ty.kind === "tuple" ? ty.fields : ty.captures;
     return { union: false, names: fields.map((_, i) => `${i}`), fieldType: (i) => fields[i] };
   }
   if (ty.kind !== "named") return undefined;
-  const layout = layoutOf(layouts, ty.path.name);
+  const layout = layoutOf(context, ty);
   // MIR takes the fields of a one-variant enum with or without a downcast.
   const fields =
     variant === undefined && layout?.variants.length === 1
@@ -63,24 +68,6 @@ export function definitionOf(ty: Ty, variant: string | undefined, layouts: Layou
   return {
     union: layout.kind === "union",
     names: fields.map((field) => field.name),
-    fieldType: (index) => typeFromText(instantiate(fields[index].type, layout, ty.path.args)),
+    fieldType: (index) => instantiate(fields[index].type, layout, ty.path),
   };
-}
-
-function instantiate(
-  template: string,
-  layout: Layout,
-  args: readonly GenericArg[],
-  known = Infinity,
-): string {
-  return template.replace(/\$(\d+)/g, (_, position: string) => {
-    const arg = args[+position];
-    if (arg?.kind === "type") return arg.ty.text;
-    if (arg && arg.kind !== "binding") return arg.text;
-    // rustc omits trailing arguments that equal their defaults.
-    const parameter = layout.parameters[+position];
-    // A default can depend only on the parameters before it.
-    if (!parameter.default || +position >= known) return parameter.name;
-    return instantiate(parameter.default, layout, args, +position);
-  });
 }

@@ -6,6 +6,8 @@ import { type Access, listAccesses } from "./accesses.js";
 import { type Definition, definitionOf, mapRegions, originOf } from "./field-types.js";
 import { extend, localPlace, type Place, type Step } from "./place.js";
 
+const STANDARD_BOX = /^(?:std|alloc)::boxed::Box$/;
+
 // On the body itself: as a WeakMap's value, the table would carry each body into V8's old generation.
 const TABLE = Symbol("places");
 const tablesOfFrozen = new WeakMap<Body, Places>();
@@ -28,6 +30,8 @@ export class Places {
   private readonly definitions = new Map<Place, Definition | undefined>();
   private readonly fieldLists = new Map<Place, readonly Place[]>();
   private readonly pieceLists = new Map<Place, readonly Place[]>();
+  /** The named types that MIR dereferences. Only a `Box` can be, under whatever name it is exported. */
+  private readonly dereferenced = new Set<string>();
   private constraints: Map<Point, Constraint[]> | undefined;
   private literals: Map<string, readonly string[]> | undefined;
   /** What each point does to places, in order. */
@@ -57,7 +61,7 @@ export class Places {
       const pointer = ty.kind === "rawPtr" ? "raw" : ty.mutable ? "mutable" : "shared";
       return this.add(place, "*", { kind: "deref", pointer }, ty.target);
     }
-    const content = boxContent(ty);
+    const content = this.isBox(ty) ? boxContent(ty) : undefined;
     return content && this.add(place, "*", { kind: "deref", pointer: "box" }, content);
   }
 
@@ -70,8 +74,8 @@ export class Places {
 
   /** `place as variant`, where the body or the type's definition has that variant. */
   variant(place: Place, variant: string): Place | undefined {
-    const layout = place.ty.kind === "named" && layoutOf(this.body.layouts, place.ty.path.name);
-    if (layout && layout.kind === "enum" && layout.variants.some((it) => it.name === variant)) {
+    const layout = layoutOf(this.body, place.ty);
+    if (layout?.kind === "enum" && layout.variants.some((it) => it.name === variant)) {
       return this.child(place, `as ${variant}`, { kind: "downcast", variant }, place.ty);
     }
     return this.children[place.id]?.get(`as ${variant}`);
@@ -150,6 +154,12 @@ export class Places {
     );
   }
 
+  private isBox(ty: Ty): boolean {
+    if (ty.kind !== "named") return false;
+    const { name } = ty.path;
+    return this.dereferenced.has(name) || (STANDARD_BOX.test(name) && !layoutOf(this.body, ty));
+  }
+
   private resolve(expr: PlaceExpr, point: Point | undefined): Place {
     let place = this.local(expr.local);
     for (let i = 0; i < expr.projections.length; i++) {
@@ -172,6 +182,7 @@ export class Places {
   ): Place | undefined {
     switch (projection.kind) {
       case "deref":
+        if (place.ty.kind === "named") this.dereferenced.add(place.ty.path.name);
         return this.deref(place);
       case "index":
         return this.element(place);
@@ -217,7 +228,7 @@ export class Places {
   private definition(place: Place): Definition | undefined {
     if (!this.definitions.has(place)) {
       const variant = place.step?.kind === "downcast" ? place.step.variant : undefined;
-      this.definitions.set(place, definitionOf(place.ty, variant, this.body.layouts));
+      this.definitions.set(place, definitionOf(place.ty, variant, this.body));
     }
     return this.definitions.get(place);
   }

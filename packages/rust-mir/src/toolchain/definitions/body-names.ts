@@ -1,5 +1,9 @@
 // rustc names an `impl` by its position in a file. People name it by its type and trait.
-import { lastSegment, type Rustdoc, type Spelling, withArgs, writePath, writeType } from "./rustdoc-json.js";
+import { readImpl } from "./declarations.js";
+import { type Item, type ItemTree, idOf } from "./items.js";
+import { itemIdOf } from "./own-types.js";
+import { withArguments } from "./templates.js";
+import { UnknownSyntaxError, type WrittenPath, type WrittenType } from "./written-types.js";
 
 export interface DumpedPath {
   readonly id: string;
@@ -7,46 +11,38 @@ export interface DumpedPath {
   readonly path: string;
 }
 
-const IMPL = /<impl at (.*?):(\d+):(\d+): \d+:\d+>/g;
-
-const TRAIT: Spelling = {
-  path: (path, args) => withArgs(lastSegment(path), args),
-  parameter: (name) => (name.startsWith("'") ? "" : name),
-  leaf: (type) => (type.dyn_trait ? `dyn ${lastSegment(type.dyn_trait.traits[0].trait)}` : "_"),
-};
-const SELF: Spelling = { ...TRAIT, path: lastSegment };
+const IMPL_POSITION = /<impl at (.*?:\d+:\d+): \d+:\d+>/g;
+/** An impl in a body's id, and the item of it that follows. */
+const IMPL_SEGMENT = /(\{impl#\d+\})(?=(-[^-]*|$))/g;
 
 /** A distinct name for each body, such as `list::List::push` or `<Pos as Debug>::fmt`. */
-export function nameBodies(
-  bodies: readonly DumpedPath[],
-  doc: Rustdoc | undefined,
-  dumpOf: (id: string) => string,
-): string[] {
-  const documented = documentedImpls(doc);
-  const owners = new Map<string, string | undefined>();
+export function nameBodies(bodies: readonly DumpedPath[], tree: ItemTree): string[] {
+  const implsByMember = new Map<string, Item | undefined>();
+  for (const item of tree.all) {
+    if (item.owner?.kind !== "impl") continue;
+    // Impls in two closures of one function can have the same id here.
+    const id = idOf(item);
+    implsByMember.set(id, implsByMember.has(id) ? undefined : item.owner);
+  }
   const implsAt = new Map<string, Set<string>>();
-  const parsed = bodies.map(({ id, path }) => {
-    const ends = [...id.matchAll(/\{impl#\d+\}/g)].map((found) => found.index + found[0].length);
-    return [...path.matchAll(IMPL)].map(([, file, line, column], i) => {
-      const impl = id.slice(0, ends[i]);
-      const position = `${file}:${line}:${column}`;
-      implsAt.set(position, (implsAt.get(position) ?? new Set()).add(impl));
-      return { impl, position, method: id };
+  const mentions = bodies.map(({ id, path }) => {
+    const segments = [...id.matchAll(IMPL_SEGMENT)];
+    return [...path.matchAll(IMPL_POSITION)].map(([, position], i) => {
+      const { 1: segment, 2: member, index } = segments[i];
+      const implId = id.slice(0, index) + segment;
+      implsAt.set(position, (implsAt.get(position) ?? new Set()).add(implId));
+      return { segment, position, impl: implsByMember.get(itemIdOf(implId + member)) };
     });
   });
-  for (const { impl, position, method } of parsed.flat()) {
-    if (owners.get(impl) !== undefined) continue;
-    // A macro gives all of its impls one position.
-    const owner = implsAt.get(position)?.size === 1 ? documented.get(position) : undefined;
-    const isMethod = !method.slice(impl.length + 1).includes("-");
-    owners.set(impl, owner ?? (isMethod ? receiverType(dumpOf(method)) : undefined));
-  }
+  const implNames = new Map<Item, string | undefined>();
   const uses = new Map<string, number>();
   return bodies.map(({ path }, index) => {
     let i = 0;
-    const name = path.replace(IMPL, () => {
-      const { impl } = parsed[index][i++];
-      return owners.get(impl) ?? impl.slice(impl.lastIndexOf("{"));
+    const name = path.replace(IMPL_POSITION, () => {
+      const { segment, position, impl } = mentions[index][i++];
+      if (impl && !implNames.has(impl))
+        implNames.set(impl, nameImpl(impl, implsAt.get(position)?.size !== 1));
+      return (impl && implNames.get(impl)) ?? segment;
     });
     const count = (uses.get(name) ?? 0) + 1;
     uses.set(name, count);
@@ -54,24 +50,58 @@ export function nameBodies(
   });
 }
 
-function documentedImpls(doc: Rustdoc | undefined): Map<string, string | undefined> {
-  const impls = new Map<string, string | undefined>();
-  // rustdoc counts columns from 0 in older releases.
-  const shift = doc && doc.format_version < 45 ? 1 : 0;
-  for (const item of Object.values(doc?.index ?? {})) {
-    const impl = item?.inner.impl;
-    if (!item?.span || !impl || impl.is_synthetic || impl.blanket_impl || impl.items.length === 0) continue;
-    const position = `${item.span.filename}:${item.span.begin[0]}:${item.span.begin[1] + shift}`;
-    const self = writeType(impl.for, SELF);
-    const name = impl.trait ? `<${self} as ${writePath(impl.trait, TRAIT)}>` : self;
-    impls.set(position, impls.has(position) ? undefined : name);
+function nameImpl(impl: Item, isFromRepeatedMacro: boolean): string | undefined {
+  try {
+    const { trait, self } = readImpl(impl);
+    // Scripts rely on these names: where a macro writes many impls, a method goes by its receiver alone.
+    const receiver = self.kind === "ref" ? self.target : self;
+    if (isFromRepeatedMacro && receiver.kind === "path" && impl.children.some(takesSelf)) {
+      return receiver.path.names.at(-1);
+    }
+    return trait ? `<${shortType(self, false)} as ${shortPath(trait, true)}>` : shortType(self, false);
+  } catch (error) {
+    if (error instanceof UnknownSyntaxError) return undefined;
+    throw error;
   }
-  return impls;
 }
 
-function receiverType(dump: string): string | undefined {
-  if (!dump.includes("\n    debug self => _1;")) return undefined;
-  const receiver =
-    /^fn .*?\(_1: (?:&'\?\d+ (?:mut )?|\w+::pin::Pin<)*(?:[^\s<>()[\],:]+::)*([\p{L}_][\p{L}\d_]*)[<,)]/mu;
-  return receiver.exec(dump)?.[1];
+function takesSelf({ hasBody, tokens }: Item): boolean {
+  return hasBody && tokens.some((token, i) => token === "self" && tokens[i + 1] !== "::");
+}
+
+/** Without modules and lifetimes. */
+function shortType(type: WrittenType, keepsArguments: boolean): string {
+  const write = (inner: WrittenType): string => shortType(inner, keepsArguments);
+  switch (type.kind) {
+    case "path":
+      return shortPath(type.path, keepsArguments);
+    case "never":
+      return "!";
+    case "ref":
+      return `&${type.mutable ? "mut " : ""}${write(type.target)}`;
+    case "rawPtr":
+      return `*${type.mutable ? "mut" : "const"} ${write(type.target)}`;
+    case "tuple":
+      return `(${type.fields.map(write).join(", ")}${type.fields.length === 1 ? "," : ""})`;
+    case "sequence":
+      return `[${write(type.element)}${type.length ? `; ${shortConstant(type.length)}` : ""}]`;
+    case "dyn":
+      return `dyn ${type.bounds.traits[0]?.names.at(-1)}`;
+    case "qualified":
+    case "impl":
+    case "fn":
+      return "_";
+  }
+}
+
+function shortPath(path: WrittenPath, keepsArguments: boolean): string {
+  const args = (keepsArguments && !path.parenthesised ? path.arguments : []).flatMap((argument) => {
+    if (argument.kind === "type") return [shortType(argument.type, true)];
+    return argument.kind === "const" ? [shortConstant(argument.tokens)] : [];
+  });
+  return withArguments(path.names.at(-1) as string, args);
+}
+
+function shortConstant(tokens: readonly string[]): string {
+  return /^\((\w+)\)$/.exec(tokens.join(""))?.[1] ?? "_";
 }

@@ -1,43 +1,86 @@
 // What a crate declares, as opposed to what its bodies do. The rest of the toolchain imports only this file.
-import type { Layout, Layouts } from "../../model/layouts.js";
+import { registerForeignTypes, settled } from "../../definitions/foreign-types.js";
+import type { Layout, Layouts, TypeScope } from "../../model/layouts.js";
 import type { Compilation } from "../programs/compilation.js";
 import { type DumpedPath, nameBodies } from "./body-names.js";
-import { layoutsOf } from "./layouts.js";
-import { document, functionPaths } from "./rustdoc.js";
+import { type DeclaredItem, declaredItems } from "./declared-items.js";
+import { expand, optionValues } from "./expand.js";
+import { directDependencies, SYSROOT_CRATES } from "./extern-crates.js";
+import { idOf, readItems } from "./items.js";
+import { type OwnTypes, readOwnTypes, TypeScopes } from "./own-types.js";
+import { ProbedTypes } from "./probed-types.js";
+import { Resolver } from "./resolve.js";
+import { printedPath } from "./templates.js";
+
+export type { DeclaredItem } from "./declared-items.js";
 
 /** The JSON that a unit keeps in the cache. */
-export interface StoredDefinitions {
-  readonly layouts: readonly [string, Layout][];
+export interface StoredDefinitions extends OwnTypes {
+  /** The path of each `extern crate` item, and the crate that it names. */
+  readonly externCrateItems: readonly (readonly [string, string])[];
 }
 
 export interface Definitions {
   readonly stored: StoredDefinitions;
   readonly warnings: readonly string[];
-  /** A distinct name for each body. `dumpOf` reads a whole dump. */
-  nameBodies(bodies: readonly DumpedPath[], dumpOf: (id: string) => string): string[];
+  /** A distinct name for each body. */
+  nameBodies(bodies: readonly DumpedPath[]): string[];
   /** The path of each function with a body, in the segments of a body's id. */
   functionPaths(): Iterable<readonly string[]>;
+  /** Every item after its parent. There are none if rustc could not parse the crate. */
+  items(): readonly DeclaredItem[];
 }
 
-/** Runs beside the rustc that dumps. It may keep files in `folder`, which lasts as long as the unit. */
-export async function readDefinitions(
-  compilation: Compilation,
-  folder: string,
-  signal?: AbortSignal,
-): Promise<Definitions> {
-  const documented = await document(compilation, folder, signal);
-  const doc = typeof documented === "string" ? undefined : documented;
+/** The types of an open crate. `definitionsOf` reaches those of other crates through `layouts`. */
+export interface CrateTypes {
+  readonly layouts: Layouts;
+  scopeOf(bodyId: string): TypeScope | undefined;
+}
+
+/** Runs beside the rustc that dumps. */
+export async function readDefinitions(compilation: Compilation, signal?: AbortSignal): Promise<Definitions> {
+  const expanded = await expand(compilation, signal);
+  const tree = readItems(expanded);
+  const externCrateItems = tree.all
+    .filter(({ kind, tokens }) => kind === "crate" && tokens[0] !== "self")
+    .map((item) => [printedPath(item), item.tokens[0]] as const);
+  const crates = new Set([...SYSROOT_CRATES, ...directDependencies(compilation).keys()]);
+  const isEdition2015 = (optionValues(compilation.args, "--edition")[0] ?? "2015") === "2015";
+  const warnings: string[] = [];
+  const types = readOwnTypes(tree, new Resolver(tree, crates, isEdition2015), (item, why) =>
+    warnings.push(`cannot read the declaration of ${printedPath(item)} in ${compilation.crate}: ${why}`),
+  );
+  const layouts = markSharedPaths(types.layouts, crates, new ProbedTypes(compilation, externCrateItems));
   return {
-    stored: { layouts: doc ? layoutsOf(doc) : [] },
-    warnings: doc
-      ? []
-      : [`rustdoc failed on ${compilation.crate}, so its fields have no names: ${documented}`],
-    nameBodies: (bodies, dumpOf) => nameBodies(bodies, doc, dumpOf),
-    functionPaths: () => (doc ? functionPaths(doc) : []),
+    stored: { ...types, layouts, externCrateItems },
+    warnings,
+    nameBodies: (bodies) => nameBodies(bodies, tree),
+    functionPaths: () =>
+      tree.all.filter((it) => it.kind === "fn" && it.hasBody).map((it) => idOf(it).split("-")),
+    items: () => declaredItems(tree, expanded),
   };
 }
 
 /** Called in each thread that opens a crate, with what `readDefinitions` stored and was given. */
-export function openLayouts(stored: StoredDefinitions, _compilation: Compilation, _folder: string): Layouts {
-  return new Map(stored.layouts);
+export function openTypes(stored: StoredDefinitions, compilation: Compilation): CrateTypes {
+  const layouts = new Map(stored.layouts);
+  registerForeignTypes(layouts, new ProbedTypes(compilation, stored.externCrateItems));
+  const scopes = new TypeScopes(stored);
+  return { layouts, scopeOf: (bodyId) => scopes.of(bodyId) };
+}
+
+/** rustc prints `log::Level` both for a type in `mod log` and for one in the crate `log`. */
+function markSharedPaths(
+  layouts: OwnTypes["layouts"],
+  crates: ReadonlySet<string>,
+  foreignTypes: ProbedTypes,
+): [string, Layout][] {
+  return settled(foreignTypes, () =>
+    layouts.map(([path, layout]) => {
+      const type = crates.has(path.split("::")[0]) ? foreignTypes.spell(path) : undefined;
+      const sharesPath =
+        type !== undefined && foreignTypes.answer({ asked: "exists", type, placeholders: [] }) !== false;
+      return [path, sharesPath ? { ...layout, sharesPath } : layout];
+    }),
+  );
 }

@@ -1,85 +1,143 @@
-import type { FieldLayout, Layout } from "../../model/layouts.js";
-import {
-  type DocFields,
-  type DocGenerics,
-  type DocItem,
-  lastSegment,
-  type Rustdoc,
-  type Spelling,
-  withArgs,
-  writeType,
-} from "./rustdoc-json.js";
+// The layouts of the crate's own types, with their impls of the built-in traits.
+import type { BuiltInTrait, ImplLayout, Layout } from "../../model/layouts.js";
+import { readAlias, readImpl, readTypeDeclaration } from "./declarations.js";
+import { discriminantsOf } from "./discriminants.js";
+import type { Item } from "./items.js";
+import type { Resolver } from "./resolve.js";
+import { printedPath, type Site, type TemplateWriter, withArguments } from "./templates.js";
+import type { WrittenGenerics, WrittenPath, WrittenType } from "./written-types.js";
 
-/** The crate's own types, by the path that MIR prints. */
-export function layoutsOf(doc: Rustdoc): [string, Layout][] {
-  const layouts: [string, Layout][] = [];
-  for (const item of Object.values(doc.index)) {
-    const path = item?.crate_id === 0 ? pathOf(doc, item.id) : undefined;
-    const layout = item && path !== undefined && layoutOf(doc, item);
-    if (layout) layouts.push([path, layout]);
+/** A macro may name the trait by any re-export, such as `lazy_static::__Deref`, but not rename its items. */
+const TRAIT_BY_ITEMS: ReadonlyMap<string, BuiltInTrait> = new Map([
+  ["drop", "Drop"],
+  ["Target deref", "Deref"],
+  ["deref_mut", "DerefMut"],
+  ["Output index", "Index"],
+  ["index_mut", "IndexMut"],
+]);
+const STANDARD_COPY = /^(?:std|core)::marker::Copy$|^_::\{use .*\}::Copy$/;
+const MAX_ALIASES = 64;
+
+export class LayoutReader {
+  constructor(
+    private readonly resolver: Resolver,
+    private readonly writer: TemplateWriter,
+  ) {}
+
+  layout(item: Item & { kind: Layout["kind"] }, impls: readonly ImplLayout[] | undefined): Layout {
+    const { generics, variants } = readTypeDeclaration(item);
+    const parameters = new Map(generics.parameters.map(({ name }, position) => [name, `$${position}`]));
+    parameters.set("Self", withArguments(printedPath(item), [...parameters.values()]));
+    const site: Site = { scope: item.scope, parameters };
+    const discriminants = item.kind === "enum" ? discriminantsOf(variants) : [];
+    return {
+      kind: item.kind,
+      parameters: generics.parameters.map(({ name, default: fallback }) =>
+        fallback ? { name, default: this.writer.argument(fallback, site) } : { name },
+      ),
+      variants: variants.map(({ name, fields }, index) => ({
+        name,
+        discriminant: discriminants[index],
+        fields: fields.map((field) => ({ ...field, type: this.writer.type(field.type, site) })),
+      })),
+      impls,
+    };
   }
-  return layouts;
-}
 
-function pathOf(doc: Rustdoc, id: number): string | undefined {
-  const entry = doc.paths[id];
-  return entry?.path.slice(entry.crate_id === 0 ? 1 : 0).join("::");
-}
-
-function layoutOf(doc: Rustdoc, item: DocItem): Layout | undefined {
-  const { struct, union, enum: enumeration } = item.inner;
-  const generics = (struct ?? union ?? enumeration)?.generics;
-  if (!generics) return undefined;
-  const spelling = spell(doc, generics, (position) => `$${position}`);
-  const owners: [DocItem | undefined, DocFields | undefined][] = enumeration
-    ? enumeration.variants.map((id) => [doc.index[id], doc.index[id]?.inner.variant?.kind])
-    : [[item, struct?.kind ?? { plain: union }]];
-  const variants: Layout["variants"][number][] = [];
-  for (const [owner, kind] of owners) {
-    const fields = kind === undefined ? undefined : fieldsOf(doc, kind, spelling);
-    if (!owner?.name || !fields) return undefined;
-    variants.push({ name: owner.name, fields });
+  /** The type that an impl is for, if it is of this crate and the trait may be a built-in one. */
+  impl(item: Item): { type: Item; impl: ImplLayout } | undefined {
+    const itemNames = item.children
+      .map((child) => child.name)
+      .sort()
+      .join(" ");
+    if (itemNames !== "" && !TRAIT_BY_ITEMS.has(itemNames)) return undefined;
+    const { generics, trait, negative, self } = readImpl(item);
+    const path = trait && !negative ? this.foreignPath(trait, item) : undefined;
+    const resembles = path?.endsWith("::Copy") ? "Copy" : TRAIT_BY_ITEMS.get(itemNames);
+    const type = resembles && this.ownType(self, item);
+    if (path === undefined || !resembles || !type) return undefined;
+    const declared = readTypeDeclaration(type).generics;
+    const positions = this.positionsOfParameters(self, generics, declared, item, type);
+    const required = new Set(this.requirements(declared, declaredPositions(declared), type));
+    const conditions = this.requirements(generics, positions ?? new Map(), item).filter(
+      (it) => !required.has(it),
+    );
+    const copyParameters = conditions.flatMap((condition) => {
+      const [, position, bound] = /^\$(\d+): (.*)/.exec(condition) ?? [];
+      return STANDARD_COPY.test(bound) ? [Number(position)] : [];
+    });
+    const target = item.children.find((child) => child.name === "Target");
+    const site = positions && { scope: item.scope, parameters: positions };
+    return {
+      type,
+      impl: {
+        path,
+        hasArguments: trait?.arguments.length !== 0,
+        resembles,
+        copyParameters,
+        conditional: !positions || copyParameters.length < conditions.length,
+        target: target && site && this.writer.type(readAlias(target).type, site),
+      },
+    };
   }
-  const parameters = generics.params.map(({ name, kind }) =>
-    kind.type?.default ? { name, default: writeType(kind.type.default, spelling) } : { name },
-  );
-  return { kind: struct ? "struct" : union ? "union" : "enum", parameters, variants };
-}
 
-function fieldsOf(doc: Rustdoc, kind: DocFields, spelling: Spelling): FieldLayout[] | undefined {
-  if (typeof kind === "string") return [];
-  const fields: FieldLayout[] = [];
-  for (const id of kind.tuple ?? (kind.plain ?? kind.struct)?.fields ?? []) {
-    const field = id === null ? undefined : doc.index[id];
-    if (!field?.name || !field.inner.struct_field) return undefined;
-    fields.push({ name: field.name, type: writeType(field.inner.struct_field, spelling) });
+  /** Empty where the name is not found, and absent for a trait of this crate. */
+  private foreignPath(trait: WrittenPath, user: Item): string | undefined {
+    const resolution = this.resolver.resolve(trait, user.scope);
+    return resolution ? (resolution.kind === "foreign" ? resolution.path : undefined) : "";
   }
-  return fields;
+
+  private ownType(written: WrittenType, user: Item, aliases = 0): Item | undefined {
+    const resolution = written.kind === "path" ? this.resolver.resolve(written.path, user.scope) : undefined;
+    if (resolution?.kind !== "own" || resolution.item.kind === "trait" || aliases > MAX_ALIASES)
+      return undefined;
+    const { item } = resolution;
+    return item.kind === "type" ? this.ownType(readAlias(item).type, item, aliases + 1) : item;
+  }
+
+  /** `U` is `$0` in `impl<U> Trait for Stack<U>`. Nothing for `Stack<u8>`, which is not every `Stack`. */
+  private positionsOfParameters(
+    self: WrittenType,
+    generics: WrittenGenerics,
+    declared: WrittenGenerics,
+    impl: Item,
+    type: Item,
+  ): Map<string, string> | undefined {
+    const marked = new Map(generics.parameters.map(({ name }) => [name, `$${name}`]));
+    const written = this.writer.type(self, { scope: impl.scope, parameters: marked });
+    const args = written
+      .slice(printedPath(type).length + 1, -1)
+      .split(", ")
+      .filter(Boolean);
+    const isGeneral = args.every(
+      (arg, i) => arg === "'_" || (/^\$'?[^\s<]+$/.test(arg) && args.indexOf(arg) === i),
+    );
+    if (!isGeneral || args.length !== declared.parameters.length) return undefined;
+    const positions = new Map(args.map((arg, position) => [arg.slice(1), `$${position}`]));
+    return positions.set(
+      "Self",
+      withArguments(
+        printedPath(type),
+        args.map((_, position) => `$${position}`),
+      ),
+    );
+  }
+
+  /** Each bound as a text, such as `$0: core::marker::Copy`. */
+  private requirements(
+    generics: WrittenGenerics,
+    parameters: ReadonlyMap<string, string>,
+    user: Item,
+  ): string[] {
+    const site = { scope: user.scope, parameters };
+    return generics.predicates.flatMap(({ subject, traits }) =>
+      traits.map(
+        (path) => `${this.writer.type(subject, site)}: ${this.writer.type({ kind: "path", path }, site)}`,
+      ),
+    );
+  }
 }
 
-function spell(doc: Rustdoc, generics: DocGenerics, argument: (position: number) => string): Spelling {
-  const names = generics.params.map((parameter) => parameter.name);
-  const all = names.map((_, position) => argument(position));
-  return {
-    parameter(name) {
-      if (names.includes(name)) return all[names.indexOf(name)];
-      return name === "Self" ? withArgs("Self", all) : name.startsWith("'") ? "'?0" : name;
-    },
-    path(path, args) {
-      const alias = doc.index[path.id]?.inner.type_alias;
-      if (!alias || alias.generics.params.length !== args.length) {
-        return withArgs(pathOf(doc, path.id) ?? lastSegment(path), args);
-      }
-      return writeType(
-        alias.type,
-        spell(doc, alias.generics, (position) => args[position]),
-      );
-    },
-    // Only the lifetimes that such a type holds matter to the borrow checker.
-    leaf(type) {
-      const text = JSON.stringify(type);
-      const held = all.filter((_, position) => text.includes(JSON.stringify(names[position])));
-      return withArgs(type.dyn_trait ? lastSegment(type.dyn_trait.traits[0].trait) : "Opaque", held);
-    },
-  };
+function declaredPositions({ parameters }: WrittenGenerics): Map<string, string> {
+  return new Map(parameters.map(({ name }, position) => [name, `$${position}`]));
 }

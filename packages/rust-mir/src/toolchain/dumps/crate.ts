@@ -6,7 +6,7 @@ import type { Layouts } from "../../model/layouts.js";
 import { parseBody } from "../../parse/body.js";
 import type { Exported } from "../../parse/import.js";
 import { readEntry } from "../cache/entries.js";
-import { openLayouts } from "../definitions/index.js";
+import { type CrateTypes, openTypes } from "../definitions/index.js";
 import { DamagedCacheError } from "../errors.js";
 import type { BodyEntry } from "./body-entry.js";
 import { DumpFiles } from "./dump-files.js";
@@ -23,11 +23,12 @@ export class Crate {
   readonly root: string;
   readonly bodies: readonly BodyEntry[];
   readonly layouts: Layouts;
-  /** What makes the result poorer than it could be, such as a failure of rustdoc. */
+  /** What makes the result poorer than it could be, such as a declaration that cannot be read. */
   readonly warnings: readonly string[];
   /** Differs for every run of the compiler. */
   readonly handle: CrateHandle;
   private readonly files: DumpFiles;
+  private readonly types: CrateTypes;
 
   /** @internal */
   constructor(
@@ -37,7 +38,8 @@ export class Crate {
     this.name = unit.crate;
     this.root = unit.root;
     this.bodies = unit.bodies;
-    this.layouts = openLayouts(unit.definitions, unit.compilation, unit.folder);
+    this.types = openTypes(unit.definitions, unit.compilation);
+    this.layouts = this.types.layouts;
     this.warnings = unit.warnings;
     this.handle = JSON.stringify([unit.folder, untestedCompiler]) as CrateHandle;
     this.files = new DumpFiles(unit.folder, unit.crate);
@@ -58,8 +60,14 @@ export class Crate {
   /** A body as text that `importBody` of the same release reads without the cache, even in a browser. */
   exportBody(entry: BodyEntry, limits?: Partial<Limits>): string {
     const dumps: Record<string, string> = {};
-    const { id, name } = this.parse(entry, limits, dumps);
-    return JSON.stringify({ id, name, dumps, regionGraph: this.files.regionGraph(id) } satisfies Exported);
+    const { id, name, typeScope } = this.parse(entry, limits, dumps);
+    return JSON.stringify({
+      id,
+      name,
+      dumps,
+      regionGraph: this.files.regionGraph(id),
+      typeScope,
+    } satisfies Exported);
   }
 
   private parse(
@@ -86,6 +94,7 @@ export class Crate {
         id,
         name,
         layouts: this.layouts,
+        typeScope: this.types.scopeOf(id),
         regionGraph: this.files.regionGraph(id),
         dataflowGraph: this.files.dataflowGraph(id),
         dumpOf,

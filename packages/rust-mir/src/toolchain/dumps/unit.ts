@@ -89,7 +89,7 @@ export async function dumpUnit(home: string, invocation: Invocation): Promise<Fi
   const flags = [...DUMP_FLAGS, ...checkerFlags, `-Zdump-mir-dir=${folder}`];
   let stored = false;
   try {
-    const drafting = readDefinitions(compilation, folder, signal).then((definitions) => {
+    const drafting = readDefinitions(compilation, signal).then((definitions) => {
       const { stored, warnings } = definitions;
       const draft: Unit = {
         crate,
@@ -133,7 +133,7 @@ export async function dumpUnit(home: string, invocation: Invocation): Promise<Fi
 function listBodies(files: DumpFiles, ids: readonly string[], definitions: Definitions): BodyEntry[] {
   const described = ids.map((id) => files.describe(id));
   const paths = described.map(({ id, name }) => ({ id, path: name }));
-  const names = definitions.nameBodies(paths, (id) => files.text(id));
+  const names = definitions.nameBodies(paths);
   const bodies = described.map((entry, i): BodyEntry => ({ ...entry, name: names[i] }));
   for (const id of files.overlong(ids, definitions.functionPaths()))
     bodies.push({ id, name: id.replaceAll("-", "::"), bytes: undefined });
