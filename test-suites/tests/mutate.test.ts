@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { generateMutants, judge, MUTATORS, mutantDiff } from "@pcg/mutation-tester";
+import { generateMutants, judge, MUTATORS, mutantDiff, prepareCase } from "@pcg/mutation-tester";
 import { beforeAll, expect, test } from "vitest";
 import { generateProgram } from "../dist/index.js";
 import { fileWith, folderWith, load, pcg, pcgJson, run, suite } from "./support.js";
@@ -123,4 +123,70 @@ test("mutants in a copy of the source agree too, and the source is untouched", a
   expect(
     Math.min(permitted.accepted, mutators.BorrowExpiryOrder.killed, mutators.WriteToShared.killed),
   ).toBeGreaterThan(2);
+});
+
+test("assigning a field fills a moved union again", async () => {
+  const source = `use std::mem::ManuallyDrop;
+pub union Either { pub text: ManuallyDrop<String>, pub bytes: ManuallyDrop<Vec<u8>> }
+pub fn refill(mut either: Either) {
+    unsafe {
+        let _first = either.text;
+        either.text = ManuallyDrop::new(String::new());
+        let _second = either.text;
+    }
+}`;
+  const { pcg: refill, place } = (await load(fileWith(source))).before("refill", "either.text = ");
+  const [{ judgements }] = await judge([{ facts: refill.facts, mutants: generateMutants(refill) }]);
+  const writes = judgements.filter(
+    ({ mutant }) => mutant.place === place("either.text") && mutant.access === "write",
+  );
+  expect([...new Set(writes.map(({ verdict }) => verdict))]).toEqual(["accepted"]);
+  expect(judgements.filter(({ reproduction }) => reproduction)).toEqual([]);
+});
+
+test("blocks that only an asynchronous drop leads to are left out, since rustc does not check them", async () => {
+  const source = `pub async fn write(_: &u8) -> String { String::new() }
+pub async fn send(byte: u8) -> usize { write(&byte).await.len() }`;
+  const result = await pcgJson([
+    "mutate",
+    fileWith(source),
+    "--max-per-function",
+    "2000",
+    "--out",
+    folderWith({}),
+  ]);
+  expect(result).toMatchObject({ status: 0, untranslated: 0, disagreements: [] });
+  expect(result.leftOut.asyncDrop).toBeGreaterThan(0);
+});
+
+test.each([
+  [
+    "a reference does not keep alive the borrows of its target",
+    `pub struct Two<'a, 'b> { pub left: &'a mut u8, pub right: &'b mut u8 }
+    pub fn f(mut x: u8, mut y: u8) -> u8 {
+        let mut two = Two { left: &mut x, right: &mut y };
+        let view = &mut two;
+        let left = &*view.left;
+        y = 1;
+        *left + y
+    }`,
+  ],
+  [
+    "a loan ends where its region pauses for a statement that does nothing else",
+    `fn more() -> bool { false }
+    pub fn f(mut x: u8) {
+        let mut r = &mut x;
+        while more() {
+            let _copy = &*r;
+            r = &mut x;
+        }
+    }`,
+  ],
+])("in a skeleton as in its body, %s", async (_, source) => {
+  const [judged] = await judge([prepareCase((await load(fileWith(source))).named("f"))]);
+  expect(judged.untranslated).toBeUndefined();
+  expect([...new Set(judged.judgements.map(({ verdict }) => verdict))].sort()).toEqual([
+    "accepted",
+    "killed",
+  ]);
 });

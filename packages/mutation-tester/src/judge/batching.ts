@@ -1,82 +1,45 @@
 // Mutants share a copy of their body only where none can change the verdict on another.
-import {
-  type BorrowFacts,
-  endOf,
-  isPrefix,
-  type Local,
-  type Place,
-  type Point,
-  type Region,
-} from "@pcg/rust-mir";
+import type { BorrowFacts, Local } from "@pcg/rust-mir";
+import { extendsBorrows } from "../facts/extends-borrows.js";
+import { movedParts } from "../facts/moved-parts.js";
 import type { Mutant } from "../mutant.js";
 
 export interface Plan {
+  /** The mutants of each copy. */
   readonly copies: readonly Mutant[][];
+  /** The reads of moved places. Their paths end, so that the error is not carried into the body. */
   readonly deadEnds: ReadonlySet<Mutant>;
 }
 
 export function planCopies(facts: BorrowFacts, mutants: readonly Mutant[]): Plan {
-  const shared: Mutant[][] = [[]];
-  const extending: { mutants: Mutant[]; locals: Set<Local> }[] = [];
+  // rustc reports each moved place once, so the nth read of a moved local goes into the nth of these.
+  const harmless: Mutant[][] = [[]];
+  const readsOfMoved = new Map<Local, number>();
+  // A longer borrow cannot cause a move error, so reads of different moved locals can share one of these.
+  const extendingMovedReads: Map<Local, Mutant>[] = [];
+  const alone: Mutant[][] = [];
   const deadEnds = new Set<Mutant>();
-  const movedReads = new Map<Local, number>();
   for (const mutant of mutants) {
     const { point, place, access, mutator } = mutant;
-    const isDefinition = access === "write" && !place.parent;
-    const readsMoved = mutator !== "permitted" && movedParts(facts, point, place).length > 0;
-    if (readsMoved) {
-      // rustc reports each moved place once.
-      deadEnds.add(mutant);
-      const copy = movedReads.get(place.local) ?? 0;
-      movedReads.set(place.local, copy + 1);
-      if (!extendsBorrows(facts, point, place.local)) {
-        shared[copy] = [...(shared[copy] ?? []), mutant];
-        continue;
-      }
-    } else if (isDefinition || !extendsBorrows(facts, point, place.local)) {
-      shared[0].push(mutant);
+    const { local } = place;
+    if (mutator === "permitted" || movedParts(facts, point, place).length === 0) {
+      const isDefinition = access === "write" && !place.parent;
+      if (isDefinition || !extendsBorrows(facts, point, local)) harmless[0].push(mutant);
+      else alone.push([mutant]);
       continue;
     }
-    // A longer borrow cannot cause a move error, so reads of moved places can share a copy among themselves.
-    const copy = readsMoved
-      ? extending.find(({ locals }) => locals.size > 0 && !locals.has(place.local))
-      : undefined;
-    copy?.mutants.push(mutant);
-    copy?.locals.add(place.local);
-    if (!copy) extending.push({ mutants: [mutant], locals: new Set(readsMoved ? [place.local] : []) });
-  }
-  return {
-    copies: [...shared, ...extending.map((it) => it.mutants)].filter((it) => it?.length > 0),
-    deadEnds,
-  };
-}
-
-/** The paths that may be moved at a point, and overlap a place. */
-export function movedParts(facts: BorrowFacts, point: Point, place: Place): Place[] {
-  const block = facts.cfg.blockOf[point];
-  const paths = facts.movedPaths(block);
-  for (let at = facts.body.blocks[block].start; at < point; at++) paths.step();
-  return paths.moved(place.local).filter((it) => isPrefix(it, place) || isPrefix(place, it));
-}
-
-/** Whether a new use of a local would make one of its regions live where it has not been. */
-export function extendsBorrows(facts: BorrowFacts, point: Point, local: Local): boolean {
-  const { body, cfg, places } = facts;
-  const regions: readonly Region[] = body.locals[local].ty.regions;
-  const defines = (at: Point): boolean =>
-    places.accesses[at].some(({ kind, place }) => place === places.local(local) && DEFINITIONS.has(kind));
-  const reached = new Set(regions.length > 0 ? [point] : []);
-  for (const at of reached) {
-    if (facts.isLive(local, at)) continue;
-    if (regions.some((region) => !facts.extent(region).has(at))) return true;
-    for (const previous of cfg.previous(at)) {
-      // A call defines its result only on the way to its first successor.
-      const unwinds =
-        previous === endOf(body.blocks[cfg.blockOf[previous]]) && body.blocks[cfg.blockOf[at]].cleanup;
-      if (unwinds || !defines(previous)) reached.add(previous);
+    deadEnds.add(mutant);
+    if (extendsBorrows(facts, point, local)) {
+      const copy = extendingMovedReads.find((reads) => !reads.has(local));
+      if (copy) copy.set(local, mutant);
+      else extendingMovedReads.push(new Map([[local, mutant]]));
+    } else {
+      const earlierReads = readsOfMoved.get(local) ?? 0;
+      readsOfMoved.set(local, earlierReads + 1);
+      harmless[earlierReads] ??= [];
+      harmless[earlierReads].push(mutant);
     }
   }
-  return false;
+  const copies = [...harmless, ...extendingMovedReads.map((reads) => [...reads.values()]), ...alone];
+  return { copies: copies.filter((copy) => copy.length > 0), deadEnds };
 }
-
-const DEFINITIONS: ReadonlySet<string> = new Set(["write", "result", "storageDead"]);

@@ -1,10 +1,10 @@
 /** The generated types and stubs of one file. Those with the same text are shared between bodies. */
 export class Items {
   private readonly names = new Map<string, string>();
-  readonly lines: string[] = [];
+  private readonly lines: string[] = [];
 
   /** Declares an item whose name stands as `#` in `template`, and gives the name. */
-  declare(prefix: string, template: string): string {
+  declare(prefix: "T" | "s", template: string): string {
     let name = this.names.get(template);
     if (name === undefined) {
       name = `${prefix}${this.names.size}`;
@@ -13,6 +13,18 @@ export class Items {
     }
     return name;
   }
+
+  /** The declarations of the items that some code mentions, directly or through other items. */
+  neededBy(code: readonly string[]): string[] {
+    const needed = new Set(code.flatMap(itemsIn));
+    for (const index of needed) for (const other of itemsIn(this.lines[index])) needed.add(other);
+    return [...needed].sort((a, b) => a - b).map((index) => this.lines[index]);
+  }
+}
+
+/** A type is called `T3` and a stub `s4`, by their place among the items. */
+function itemsIn(text: string): number[] {
+  return (text.match(/\b[Ts]\d+\b/g) ?? []).map((name) => Number(name.slice(1)));
 }
 
 export const PRELUDE = [

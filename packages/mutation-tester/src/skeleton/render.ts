@@ -1,143 +1,130 @@
 // Writes one copy of a skeleton, with mutants on lines of their own.
-import { endOf, type Point } from "@pcg/rust-mir";
-import { movedParts } from "../judge/batching.js";
-import type { Mutant } from "../mutant.js";
-import type { Skeleton, Step } from "./skeleton.js";
+import { endOf, initialisedBy } from "@pcg/rust-mir";
+import { movedParts } from "../facts/moved-parts.js";
+import { groupBy } from "../group-by.js";
+import { type Mutant, usedAfter } from "../mutant.js";
+import type { Skeleton } from "./skeleton.js";
+import { type Line, Writer } from "./writer.js";
 
-export interface Line {
-  readonly text: string;
-  /** The mutant whose access this is. */
-  readonly mutant?: Mutant;
-  /** The line tidies up after a mutant, so an error on it says nothing new. */
-  readonly isAftermath?: boolean;
-}
-
-/** `deadEnds` are the mutants whose branch does not lead back into the body. */
+/** `deadEnds` are the reads of moved places, whose branch does not lead back into the body. */
 export function render(
   skeleton: Skeleton,
-  name: string,
+  functionName: string,
   mutants: readonly Mutant[],
   deadEnds: ReadonlySet<Mutant>,
 ): Line[] {
   const { body, cfg } = skeleton.facts;
-  const byPoint = new Map<Point, Mutant[]>();
-  for (const mutant of mutants) byPoint.set(mutant.point, [...(byPoint.get(mutant.point) ?? []), mutant]);
+  const mutantsAt = groupBy(mutants, ({ point }) => point);
   const writer = new Writer();
-  writer.steps(skeleton.entry);
-  writer.end("Goto(bb0)");
+  writer.write(skeleton.entry);
+  writer.endWithBranch(["bb0"]);
   for (const id of cfg.order) {
     const block = body.blocks[id];
     writer.begin(`bb${id}`);
     for (let point = block.start; point <= endOf(block); point++) {
-      if (byPoint.has(point)) insert(skeleton, writer, byPoint.get(point) ?? [], deadEnds);
-      writer.steps(skeleton.steps[point]);
+      insertMutants(skeleton, writer, mutantsAt.get(point) ?? [], deadEnds);
+      writer.write(skeleton.codeAt[point]);
     }
-    const result = skeleton.results.get(endOf(block)) ?? [];
-    const exits = skeleton
-      .exits(id)
-      .map(({ to, withResult }) => ({ to, via: withResult && result.length > 0 && writer.fresh() }));
-    writer.end(branch(exits.map(({ to, via }) => via || `bb${to}`)));
-    for (const { to, via } of exits) {
-      if (!via) continue;
-      writer.begin(via);
-      writer.steps(result);
-      writer.end(`Goto(bb${to})`);
+    // A call's result is written in a block of its own, on the way to the successor that gets it.
+    const result = skeleton.resultAt.get(endOf(block)) ?? [];
+    const exits = skeleton.exits(id).map(({ to, withResult }) => ({
+      successor: `bb${to}`,
+      resultBlock: withResult && result.length > 0 ? writer.freshBlock() : undefined,
+    }));
+    writer.endWithBranch(exits.map(({ successor, resultBlock }) => resultBlock ?? successor));
+    for (const { successor, resultBlock } of exits) {
+      if (!resultBlock) continue;
+      writer.begin(resultBlock);
+      writer.write(result);
+      writer.endWithBranch([successor]);
     }
   }
-  const code = writer.lines.map(({ text }) => text).join(" ");
-  const used = new Set(code.match(/\b[tg_]\d+\b|\b[ki]\b/g));
-  const variables = [...skeleton.variables].flatMap(([variable, type]) =>
-    used.has(variable) ? [`let ${variable}: ${type};`] : [],
-  );
+  const declarations = skeleton.variables.declarationsFor(writer.lines.map(({ text }) => text).join(" "));
   return [
-    { text: `#[custom_mir(dialect = "analysis")] fn ${name}() {{` },
-    { text: writer.blocks.map((block) => `let ${block} = Normal;`).join(" ") },
-    { text: `{ let RET: (); ${variables.join(" ")} {{` },
+    { text: `#[custom_mir(dialect = "analysis")] fn ${functionName}() {{` },
+    { text: writer.blockNames.map((block) => `let ${block} = Normal;`).join(" ") },
+    { text: `{ let RET: (); ${declarations.join(" ")} {{` },
     ...writer.lines,
     { text: "RET }}} }}" },
   ];
 }
 
-function insert(
+/** Writes the statements of a branch beside the body, and says whether it leads back into the body. */
+type SideBranch = () => "rejoins" | "ends";
+
+function insertMutants(
   skeleton: Skeleton,
   writer: Writer,
   mutants: readonly Mutant[],
   deadEnds: ReadonlySet<Mutant>,
 ): void {
-  const { types } = skeleton;
-  const aside: Mutant[] = [];
+  const branches: SideBranch[] = [];
   for (const mutant of mutants) {
-    const { access, blocker } = mutant;
-    if (access === "write" || access === "move" || deadEnds.has(mutant)) aside.push(mutant);
-    else {
+    const used = usedAfter(mutant);
+    const writeAccess = (): void => writer.statement(accessOf(skeleton, mutant), { kind: "access", mutant });
+    if (used) {
+      branches.push(() => {
+        writeAccess();
+        writer.statement(skeleton.readTag(used), { kind: "control", mutants: [mutant] });
+        return "ends";
+      });
+    } else if (mutant.access === "write" || mutant.access === "move" || deadEnds.has(mutant)) {
+      branches.push(() => {
+        writeAccess();
+        for (const text of undo(skeleton, mutant)) writer.statement(text, { kind: "undo" });
+        return deadEnds.has(mutant) ? "ends" : "rejoins";
+      });
+    } else {
       // A borrow that nothing uses changes nothing, so it needs no branch.
-      writer.statement(accessText(skeleton, mutant), { mutant });
-      if (blocker) writer.statement(`k = ${types.place(blocker)}.0`);
+      writeAccess();
     }
   }
-  if (aside.length === 0) return;
-  const branches = aside.map(() => writer.fresh());
-  const rest = writer.fresh();
-  writer.end(branch([...branches, rest]));
-  aside.forEach((mutant, i) => {
-    const { access, place } = mutant;
-    writer.begin(branches[i]);
-    writer.statement(accessText(skeleton, mutant), { mutant });
-    if (access === "move") writer.statement(`${types.place(place)} = Any::V`, { isAftermath: true });
-    // A new value would keep the lifetimes of a destructor live where the body has none.
-    const refills = access === "write" && types.hasGuard(place.local) && !place.parent;
-    for (const moved of refills ? movedParts(skeleton.facts, mutant.point, place) : [])
-      writer.statement(skeleton.take({ place: moved, by: "move" }, true).step.text, { isAftermath: true });
-    writer.end(deadEnds.has(mutant) ? "Unreachable()" : `Goto(${rest})`);
+  // Mutants that differ only in the variable that they use have the same control.
+  const controlled = groupBy(mutants.filter(usedAfter), ({ access, place }) => `${access} ${place.id}`);
+  for (const alike of controlled.values()) {
+    branches.push(() => {
+      writer.statement(accessOf(skeleton, alike[0]), { kind: "control", mutants: alike });
+      return "ends";
+    });
+  }
+  if (branches.length === 0) return;
+  const blocks = branches.map(() => writer.freshBlock());
+  const restOfBody = writer.freshBlock();
+  writer.endWithBranch([...blocks, restOfBody]);
+  branches.forEach((writeBranch, i) => {
+    writer.begin(blocks[i]);
+    writer.endWithBranch(writeBranch() === "rejoins" ? [restOfBody] : []);
   });
-  writer.begin(rest);
+  writer.begin(restOfBody);
 }
 
-function accessText(skeleton: Skeleton, { access, place }: Mutant): string {
-  if (access === "write") return `${skeleton.types.place(place)} = Any::V`;
-  return skeleton.take(
-    { place, by: ({ read: "&", borrowMutably: "&mut", move: "move" } as const)[access] },
-    true,
-  ).step.text;
+function accessOf(skeleton: Skeleton, { access, place }: Mutant): string {
+  switch (access) {
+    case "read":
+      return skeleton.discard({ place, by: "&" });
+    case "borrowMutably":
+      return skeleton.discard({ place, by: "&mut" });
+    case "move":
+      return skeleton.discard({ place, by: "move" });
+    case "write":
+      return skeleton.assignAnyValue(place);
+  }
 }
 
-function branch(targets: readonly string[]): string {
-  if (targets.length < 2) return targets.length === 0 ? "Unreachable()" : `Goto(${targets[0]})`;
-  const arms = targets.map((target, i) => `${i === targets.length - 1 ? "_" : i} => ${target}`);
-  return `match 0u32 { ${arms.join(", ")} }`;
-}
-
-/** Custom MIR pairs the declared block names with the blocks in order. The first block has no name. */
-class Writer {
-  readonly lines: Line[] = [{ text: "{" }];
-  readonly blocks: string[] = [];
-  private count = 0;
-
-  fresh(): string {
-    return `b${this.count++}`;
-  }
-
-  begin(block: string): void {
-    this.blocks.push(block);
-    this.lines.push({ text: `{ /* ${block} */` });
-  }
-
-  statement(text: string, role: Omit<Line, "text"> = {}): void {
-    this.lines.push({ text: `${text};${role.mutant ? ` // ${role.mutant.mutator}` : ""}`, ...role });
-  }
-
-  end(terminator: string): void {
-    this.lines.push({ text: `${terminator} };` });
-  }
-
-  steps(steps: readonly Step[]): void {
-    for (const { text, returns } of steps) {
-      if (!returns) this.statement(text);
-      else {
-        const next = this.fresh();
-        this.end(text.replace("#", next));
-        this.begin(next);
-      }
+/** The statements that leave a place as initialised, or as moved, as it was before the mutant. */
+function undo(skeleton: Skeleton, { access, place, point }: Mutant): string[] {
+  switch (access) {
+    case "read":
+    case "borrowMutably":
+      return [];
+    case "move":
+      return [skeleton.assignAnyValue(place)];
+    case "write": {
+      // A new value would keep the lifetimes of a destructor live where the body has none.
+      const written = initialisedBy(place);
+      if (written.parent || !skeleton.types.hasDestructor(written.local)) return [];
+      const refilled = movedParts(skeleton.facts, point, written);
+      return refilled.map((part) => skeleton.discard({ place: part, by: "move" }));
     }
   }
 }

@@ -14,76 +14,67 @@ import {
   movePath,
   type Place,
   type Point,
-  type Region,
   writesResult,
 } from "@pcg/rust-mir";
+import { type Code, call, drop, statement } from "./code.js";
 import type { Items } from "./items.js";
-import { Types } from "./types.js";
-
-/** A statement, or with `returns` a terminator in which `#` stands for the block that follows. */
-export interface Step {
-  readonly text: string;
-  readonly returns?: boolean;
-}
-
-interface Input {
-  readonly place: Place;
-  readonly by: "move" | "&" | "&mut";
-  /** The region of a borrow that the statement stores. */
-  readonly region?: Region;
-}
+import { type Input, stubFor } from "./stubs.js";
+import { type CallerLifetimes, Types } from "./types.js";
+import { INDEX, TAG, Variables } from "./variables.js";
 
 export class Skeleton {
   readonly types: Types;
-  /** Each variable's type. */
-  readonly variables = new Map<string, string>([
-    ["k", "u8"],
-    ["i", "usize"],
-  ]);
-  readonly entry: Step[] = [{ text: "k = 0" }, { text: "i = 0" }];
-  readonly steps: Step[][] = [];
+  readonly variables = new Variables();
+  /** What runs before the body's first block. */
+  readonly entry: Code[] = [statement(`${TAG} = 0`), statement(`${INDEX} = 0`)];
+  /** What each point does. */
+  readonly codeAt: Code[][] = [];
   /** What a terminator does on the edges where it has a result. */
-  readonly results = new Map<Point, Step[]>();
-  private readonly kept: Set<Local>;
-  private readonly lent: Set<Local>;
-  private readonly issued: Map<Point, Loan>;
-  private readonly shared = new Map<string, string>();
+  readonly resultAt = new Map<Point, Code[]>();
+  private readonly keptLocals: Set<Local>;
+  private readonly lentLocals: Set<Local>;
+  private readonly loanIssuedAt: Map<Point, Loan>;
 
-  /** Locals that hold no borrow and are never borrowed are left out, unless they are `needed`. */
+  /** Locals that hold no borrow and are never borrowed are left out, unless they are `mutatedLocals`. */
   constructor(
     readonly facts: BorrowFacts,
     private readonly items: Items,
-    needed: Iterable<Local>,
+    mutatedLocals: Iterable<Local>,
+    callerLifetimes: CallerLifetimes,
   ) {
     const { body, places, loans, cfg } = facts;
-    this.types = new Types(facts, items);
-    this.issued = new Map(loans.map((loan) => [loan.point, loan]));
-    this.lent = new Set(loans.map((loan) => loan.place.local));
-    this.kept = new Set([...needed, ...this.lent]);
+    this.types = new Types(facts, items, callerLifetimes);
+    this.loanIssuedAt = new Map(loans.map((loan) => [loan.point, loan]));
+    this.lentLocals = new Set(loans.map((loan) => loan.place.local));
+    this.keptLocals = new Set([...mutatedLocals, ...this.lentLocals]);
     for (let local = 0; local < body.locals.length; local++) {
       const place = places.local(local);
-      if (this.types.regions(place).length > 0) this.kept.add(local);
-      if (!this.kept.has(local)) continue;
-      this.variables.set(`_${local}`, this.types.of(place));
-      if (local > 0 && local <= body.argCount) this.entry.push({ text: `_${local} = Any::V` });
+      if (this.types.includesMarker(place)) this.keptLocals.add(local);
+      if (!this.keptLocals.has(local)) continue;
+      this.variables.declare(`_${local}`, this.types.valueType(place));
+      if (local > 0 && local <= body.argCount) this.entry.push(statement(this.assignAnyValue(place)));
     }
     for (const block of cfg.order) this.translateBlock(block);
   }
 
-  /** A variable of a type. One without lifetimes serves every statement that needs that type. */
-  temporary(type: string, isShareable: boolean): string {
-    const name = (isShareable ? this.shared.get(type) : undefined) ?? `t${this.variables.size}`;
-    this.variables.set(name, type);
-    if (isShareable) this.shared.set(type, name);
-    return name;
+  /** A statement that moves or borrows a place into a temporary that nothing uses. */
+  discard(input: Input): string {
+    const type = this.typeOf(input);
+    const hasLifetimes = input.by === "move" && this.types.includesMarker(input.place);
+    const temporary = hasLifetimes
+      ? this.variables.freshTemporary(type)
+      : this.variables.sharedTemporary(type);
+    return `${temporary} = ${this.expressionOf(input)}`;
   }
 
-  /** Evaluates a place into a temporary. */
-  take({ place, by }: Input, isDiscarded: boolean): { name: string; step: Step } {
-    const type = (by === "move" ? "" : `${by} `) + this.types.of(place);
-    const name = this.temporary(type, isDiscarded && this.types.regions(place).length === 0);
-    const text = this.types.place(place);
-    return { name, step: { text: `${name} = ${by === "move" ? `Move(${text})` : `${by} ${text}`}` } };
+  /** A statement that uses a place without touching its parts. */
+  readTag(place: Place): string {
+    return `${TAG} = ${this.types.data(place)}.0`;
+  }
+
+  /** A statement that writes a place. `u.field = ..` fills the whole union, also after a move out of it. */
+  assignAnyValue(place: Place): string {
+    return `${this.types.value(initialisedBy(place))} = Any::V`;
   }
 
   /** A terminator's successors, each with whether the result is written on the way. */
@@ -99,143 +90,162 @@ export class Skeleton {
     const block = this.facts.body.blocks[id];
     const moved = this.facts.movedPaths(id);
     for (let point = block.start; point <= endOf(block); point++) {
-      this.steps[point] = this.translate(point, moved);
+      const code = this.translate(point, moved);
+      // A region may pause for just one statement, such as a `StorageLive`. That ends its loans, so the
+      // point must stay even if it does nothing.
+      const mustStay = code.length === 0 && this.facts.loansEndingAt(point).length > 0;
+      this.codeAt[point] = mustStay ? [statement(`${TAG} = 0`)] : code;
       if (point < endOf(block)) moved.step();
     }
   }
 
-  private translate(point: Point, moved: MovedPaths): Step[] {
-    const { facts, types } = this;
-    const steps: Step[] = [];
+  private translate(point: Point, moved: MovedPaths): Code[] {
+    const { facts } = this;
     const instruction = instructionAt(facts.body, point);
-    const accesses = facts.places.accesses[point].filter(({ place }) => this.kept.has(place.local));
     const rvalue = instruction.kind === "assign" ? instruction.rvalue : undefined;
-    const loan = this.issued.get(point);
-    for (const reserved of accesses.length > 0 ? facts.loans : []) {
-      if (reserved.activation?.point === point) this.activate(reserved, steps);
-    }
+    const accesses = facts.places.accesses[point].filter(({ place }) => this.keptLocals.has(place.local));
+    const targets = accesses.filter(({ kind }) => kind === "write" || kind === "result");
+    const loan = this.loanIssuedAt.get(point);
+    const activated = accesses.length > 0 ? facts.loans.filter((it) => it.activation?.point === point) : [];
+    const code = activated.flatMap((it) => this.activate(it));
     const inputs: Input[] = [];
     for (const { kind, place } of accesses) {
-      if (kind === "move")
-        inputs.push(movePath(place) ? { place: movePath(place) as Place, by: "move" } : { place, by: "&" });
-      else if (kind === "copy") inputs.push({ place, by: "&" });
-      else if (kind === "shared" || kind === "mutable") {
-        if (loan?.activation) steps.push({ text: `g${loan.id} = &${types.place(place)}` });
-        else if (rvalue?.kind !== "ref") inputs.push({ place, by: "&" });
-        else inputs.push({ place, by: kind === "shared" ? "&" : "&mut", region: rvalue.region });
-      } else if (kind === "storageDead") steps.push({ text: `StorageDead(_${place.local})` });
-      else if (kind === "drop" && movePath(place)) steps.push(this.drop(movePath(place) as Place));
-      else if (kind !== "write" && kind !== "result" && kind !== "storageLive")
-        steps.push(...this.use(place, point, moved));
+      switch (kind) {
+        case "move": {
+          const path = movePath(place);
+          inputs.push(path ? { place: path, by: "move" } : { place, by: "&" });
+          break;
+        }
+        case "copy":
+          inputs.push({ place, by: "&" });
+          break;
+        case "shared":
+        case "mutable":
+          if (loan?.activation) code.push(this.reserve(loan));
+          else if (rvalue?.kind !== "ref") inputs.push({ place, by: "&" });
+          else inputs.push({ place, by: kind === "shared" ? "&" : "&mut", region: rvalue.region });
+          break;
+        case "fakeBorrow":
+          code.push(...this.shallowRead(place, point, moved));
+          this.relateAtEntry(point, place, targets);
+          break;
+        case "discriminant":
+        case "length":
+        case "fakeRead":
+        case "mention":
+          code.push(...this.shallowRead(place, point, moved));
+          break;
+        case "drop": {
+          // Custom MIR cannot mark a drop behind a pointer as an assignment's, and rustc crashes on that.
+          const path = movePath(place);
+          code.push(...(path ? [drop(this.types.value(path))] : this.shallowRead(place, point, moved)));
+          break;
+        }
+        case "storageDead":
+          code.push(statement(`StorageDead(_${place.local})`));
+          break;
+        case "storageLive":
+        case "write":
+        case "result":
+          break;
+        default:
+          kind satisfies never;
+      }
     }
-    if (loan?.activation) this.variables.set(`g${loan.id}`, `&${types.of(loan.place)}`);
-    const targets = accesses.filter(({ kind }) => kind === "write" || kind === "result");
-    for (const { kind, place } of accesses)
-      if (kind === "fakeBorrow") this.relateAtEntry(point, place, targets);
-    const stores = this.transfer(point, inputs, targets, steps);
-    if (instruction.kind === "assign") steps.push(...stores);
-    else this.results.set(point, stores);
+    const { evaluation, stores } = this.transfer(point, inputs, targets);
+    code.push(...evaluation);
+    if (instruction.kind === "assign") code.push(...stores);
+    else this.resultAt.set(point, stores);
+    // A new `Box` is empty until its content is assigned.
     const content = rvalue?.kind === "shallowInitBox" && targets[0] && facts.places.deref(targets[0].place);
-    if (content) steps.push(this.take({ place: content, by: "move" }, true).step);
-    return steps;
+    if (content) code.push(statement(this.discard({ place: content, by: "move" })));
+    return code;
   }
 
-  /** A two-phase borrow is a shared borrow until its first use, and a mutable one from there. */
-  private activate(loan: Loan, steps: Step[]): void {
-    const holder = this.facts.places.accesses[loan.point].at(-1) as Access;
-    steps.push({ text: `k = (*g${loan.id}).0` });
-    steps.push(
-      ...this.transfer(loan.point, [{ place: loan.place, by: "&mut", region: loan.region }], [holder], steps),
-    );
+  /** Custom MIR has no two-phase borrow. In `v.push(v.len())`, v is first lent to a shared reference. */
+  private reserve({ id, place }: Loan): Code {
+    const reservation = this.variables.declare(`g${id}`, `&${this.types.dataType(place)}`);
+    return statement(`${reservation} = &${this.types.data(place)}`);
   }
 
-  /** Not for a drop behind a pointer: custom MIR cannot mark it as an assignment's, and rustc crashes on that. */
-  private drop(place: Place): Step {
-    return { text: `Drop(${this.types.place(place)}, ReturnTo(#), UnwindUnreachable())`, returns: true };
+  /** At the first use the shared reference is used for the last time, and the mutable borrow is made. */
+  private activate({ id, point, place, region }: Loan): Code[] {
+    const reference = this.facts.places.accesses[point].at(-1) as Access;
+    const { evaluation, stores } = this.transfer(point, [{ place, by: "&mut", region }], [reference]);
+    return [statement(`${TAG} = (*g${id}).0`), ...evaluation, ...stores];
   }
 
   /**
    * A match guard's fake borrow keeps the loans behind its place in scope, yet no statement can read as
    * little. NLL's constraints hold everywhere, so they are stated before the body, where no loan reaches.
    */
-  private relateAtEntry(point: Point, { local }: Place, targets: readonly Access[]): void {
-    const root = this.facts.places.local(local);
-    if (this.types.regions(root).length === 0) return;
-    const steps: Step[] = [{ text: `_${local} = Any::V` }];
-    steps.push(...this.transfer(point, [{ place: root, by: "&" }], targets, steps));
-    for (const { place } of [{ place: root }, ...targets])
-      steps.push({ text: `StorageDead(_${place.local})` });
-    this.entry.unshift(...steps);
-  }
-
-  /** A shallow read. rustc's own may look at a moved or borrowed place, where a tag cannot be read. */
-  private use(place: Place, point: Point, moved: MovedPaths): Step[] {
-    const isLent = this.facts.loans.some(
-      (it) => it.kind === "mutable" && isPrefix(it.place, place) && it.scope.has(point),
+  private relateAtEntry(point: Point, { path: [variable] }: Place, targets: readonly Access[]): void {
+    if (!this.types.includesMarker(variable)) return;
+    const { evaluation, stores } = this.transfer(point, [{ place: variable, by: "&" }], targets);
+    const locals = [variable.local, ...targets.map(({ place }) => place.local)];
+    this.entry.unshift(
+      statement(this.assignAnyValue(variable)),
+      ...evaluation,
+      ...stores,
+      ...locals.map((local) => statement(`StorageDead(_${local})`)),
     );
-    if (isLent || moved.moved(place.local).some((it) => isPrefix(it, place))) return [];
-    return [{ text: `k = ${this.types.place(place)}.0` }];
   }
 
-  /** Adds to `steps` a stub call that relates lifetimes as the point does. Gives the writes of its result. */
+  /** rustc's own shallow reads may look at a moved or borrowed place, where a tag cannot be read. */
+  private shallowRead(place: Place, point: Point, moved: MovedPaths): Code[] {
+    const isLent = this.facts.loans.some(
+      (loan) => loan.kind === "mutable" && isPrefix(loan.place, place) && loan.scope.has(point),
+    );
+    const isMoved = moved.moved(place.local).some((it) => isPrefix(it, place));
+    return isLent || isMoved ? [] : [statement(this.readTag(place))];
+  }
+
+  /** Evaluates the inputs and relates their lifetimes to the first target's, then writes the targets. */
   private transfer(
     point: Point,
     inputs: readonly Input[],
     targets: readonly Access[],
-    steps: Step[],
-  ): Step[] {
-    const { types, facts } = this;
-    const [target, ...others] = targets.map(({ place }) => initialisedBy(place));
-    const regions = new Set<Region>(target ? types.regions(target) : []);
-    for (const { place, region } of inputs) {
-      for (const held of types.regions(place)) regions.add(held);
-      if (region !== undefined && !types.isLasting(region)) regions.add(region);
+  ): { evaluation: Code[]; stores: Code[] } {
+    const { types, variables } = this;
+    const target = targets.length > 0 ? initialisedBy(targets[0].place) : undefined;
+    const stub = stubFor(this.facts, types, point, inputs, target);
+    const evaluation: Code[] = [];
+    const args: string[] = [];
+    const addArgument = (type: string, expression: string): void => {
+      const argument = variables.freshTemporary(type);
+      evaluation.push(statement(`${argument} = ${expression}`));
+      args.push(argument);
+    };
+    for (const local of stub?.markers ?? []) addArgument(types.markerType(local), types.marker(local));
+    for (const input of inputs) {
+      if (stub?.borrows.includes(input)) addArgument(this.typeOf(input), this.expressionOf(input));
+      else evaluation.push(statement(this.discard(input)));
     }
-    const list = [...regions];
-    const spell = (region: Region): string => (regions.has(region) ? `'r${list.indexOf(region)}` : "'static");
-    const bounds = list.flatMap((longer) => {
-      const outlived = facts.outlives.at(longer, point);
-      return list
-        .filter((it) => it !== longer && outlived.has(it))
-        .map((it) => `${spell(longer)}: ${spell(it)}`);
-    });
-    const isRelevant = ({ place, region }: Input): boolean =>
-      (region !== undefined && types.isLasting(region) && !place.readOnly) ||
-      (bounds.length > 0 && (region !== undefined || types.regions(place).length > 0));
-    const taken = inputs.map((input) => ({ input, ...this.take(input, !isRelevant(input)) }));
-    steps.push(...taken.map(({ step }) => step));
-    const passed = taken.filter(({ input }) => isRelevant(input));
-    const fresh = (place: Place): Step => ({ text: `${types.place(place)} = Any::V` });
-    if (passed.length === 0 && bounds.length === 0) return (target ? [target, ...others] : []).map(fresh);
+    const stores = targets.map(({ place }) => statement(this.assignAnyValue(place)));
+    if (!stub) return { evaluation, stores };
 
-    const parameters = passed.map(({ input: { place, by, region } }) => {
-      const reference = by === "move" ? "" : `&${region === undefined ? "" : spell(region)} ${by.slice(1)} `;
-      return `_: ${reference}${types.of(place, spell)}`;
-    });
-    const signature = `<${list.map(spell).join(", ")}>(${parameters.join(", ")}) -> ${target ? types.of(target, spell) : "()"}`;
-    const stub = this.items.declare("s", `fn #${signature} where ${bounds.join(", ")} { loop {} }`);
-    const result = this.temporary(target ? types.of(target) : "()", !target);
-    steps.push(
-      call(
-        result,
-        stub,
-        passed.map(({ name }) => name),
-      ),
-    );
-    if (!target) return [];
-    // An assignment kills the loans behind its target, and a call's result does not.
-    const keepsLoans = targets[0].kind === "result" && this.lent.has(target.local);
-    const store = keepsLoans
-      ? call(types.place(target), "pass", [result])
-      : { text: `${types.place(target)} = Move(${result})` };
-    return [store, ...others.map(fresh)];
+    const result =
+      stub.returns === "nothing"
+        ? variables.sharedTemporary("()")
+        : variables.freshTemporary(stub.resultType());
+    evaluation.push(call(result, this.items.declare("s", stub.template), args));
+    if (target && stub.returns === "marker") {
+      stores.push(statement(`${types.marker(target.local)} = Move(${result})`));
+    } else if (target && stub.returns === "variable") {
+      // An assignment kills the loans behind its target, and a call's result does not.
+      const keepsLoans = targets[0].kind === "result" && this.lentLocals.has(target.local);
+      stores[0] = keepsLoans
+        ? call(types.value(target), "pass", [result])
+        : statement(`${types.value(target)} = Move(${result})`);
+    }
+    return { evaluation, stores };
   }
-}
 
-function call(target: string, callee: string, args: readonly string[]): Step {
-  const operands = args.map((name) => `Move(${name})`).join(", ");
-  return {
-    text: `Call(${target} = ${callee}(${operands}), ReturnTo(#), UnwindUnreachable())`,
-    returns: true,
-  };
+  private typeOf({ place, by }: Input): string {
+    return by === "move" ? this.types.valueType(place) : `${by} ${this.types.dataType(place)}`;
+  }
+
+  private expressionOf({ place, by }: Input): string {
+    return by === "move" ? `Move(${this.types.value(place)})` : `${by} ${this.types.data(place)}`;
+  }
 }

@@ -2,7 +2,7 @@
 import { mkdtempSync, realpathSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, relative, resolve } from "node:path";
-import { analyse, type Pcg } from "@pcg/pcg-core";
+import { analyse } from "@pcg/pcg-core";
 import type { Body } from "@pcg/rust-mir";
 import {
   type BodyEntry,
@@ -12,13 +12,12 @@ import {
   readLines,
   type SyntaxNode,
 } from "@pcg/rust-mir/toolchain";
-import { extendsBorrows, movedParts } from "../judge/batching.js";
-import type { Judged, Judgement } from "../judge/judge.js";
-import { MUTATORS } from "../mutant.js";
-import { mutantsAt } from "../mutators.js";
-import { DEFAULT_MAX_PER_FUNCTION, randomFor, type SampleOptions, shuffle } from "../sample.js";
-import { Copy, type Insertion } from "./copy.js";
-import { insertionFor, namedPlaces, sitesOf, statementsOf } from "./sites.js";
+import type { Judged } from "../judge/judge.js";
+import type { Judgement } from "../judge/verdict.js";
+import type { SampleOptions } from "../mutators/sample.js";
+import { chooseInsertions } from "./choose.js";
+import { CrateCopy, type Insertion } from "./crate-copy.js";
+import { statementsOf } from "./sites.js";
 
 /** Judges the accesses to named variables that can share one compilation. The user's files stay as they are. */
 export async function judgeInSource(
@@ -38,63 +37,49 @@ export async function judgeInSource(
     const { line = 0, endLine = 0 } = entry.span ?? {};
     const own =
       statements.get(file)?.filter(({ start }) => start.line >= line && start.line <= endLine) ?? [];
-    all.push({ body: pcg.body, insertions: isEditable ? choose(pcg, own, file, options) : [] });
+    all.push({ body: pcg.body, insertions: isEditable ? chooseInsertions(pcg, own, file, options) : [] });
   }
+  if (bodies.length === 0) return [];
   const judgements = new Map<Insertion, Judgement>();
   const scratch = realpathSync(mkdtempSync(join(tmpdir(), "pcg-source-")));
   try {
-    const copy =
-      bodies.length > 0 ? new Copy(target, bodies[0].crate.root, scratch, options.dump ?? {}) : undefined;
-    let pending = all.flatMap((it) => it.insertions);
+    const copy = new CrateCopy(target, bodies[0].crate.root, scratch, options.dump ?? {});
+    const insertions = all.flatMap((it) => it.insertions);
+    let pending = [...insertions, ...insertions.flatMap(({ control }) => control ?? [])];
     // An error of typing hides the borrow errors of its body, so the others are judged again without it.
-    while (copy && pending.length > 0) pending = await copy.judge(pending, judgements, false);
-    const doubted = (): Insertion[] =>
-      [...judgements].flatMap(([it, { reproduction, alone }]) => (reproduction && !alone ? [it] : []));
-    for (let left = doubted(); copy && left.length > 0; left = doubted()) {
-      await copy.judge(
-        [...new Map(left.map((it) => [it.body.id.split("-{closure")[0], it])).values()],
-        judgements,
-        true,
-      );
+    while (pending.length > 0) pending = await copy.judge(pending, judgements, false);
+    for (const insertion of insertions) {
+      if (insertion.control && judgements.get(insertion.control)?.verdict !== "accepted") {
+        judgements.delete(insertion);
+      }
     }
+    await recheckAlone(copy, insertions, judgements);
   } finally {
     rmSync(scratch, { recursive: true, force: true });
   }
-  return all.map(({ body, insertions }) => ({
-    body,
-    untranslated: undefined,
-    judgements: insertions.flatMap((it) => judgements.get(it) ?? []),
-  }));
+  return all.map(({ body, insertions }) => {
+    const controlRejected = insertions.filter(
+      ({ control }) => control && judgements.get(control)?.verdict === "rejected",
+    ).length;
+    return {
+      body,
+      untranslated: undefined,
+      judgements: insertions.flatMap((it) => judgements.get(it) ?? []),
+      ...(controlRejected > 0 && { leftOut: { controlRejected } }),
+    };
+  });
 }
 
-function choose(
-  pcg: Pcg,
-  statements: readonly SyntaxNode[],
-  file: string,
-  options: SampleOptions,
-): Insertion[] {
-  const { seed = 0, maxPerFunction = DEFAULT_MAX_PER_FUNCTION, mutators = MUTATORS } = options;
-  const { body, facts } = pcg;
-  const found = sitesOf(pcg, statements).flatMap(({ point, position }) =>
-    mutantsAt(pcg, point, namedPlaces(pcg, point)).flatMap((mutant) => {
-      const text = insertionFor(pcg, mutant, position);
-      const { mutator, place, access } = mutant;
-      // Unlike in MIR, an assignment also drops, and a new value outlasts the branch.
-      const isWanted = mutator === "permitted" ? access !== "write" : mutators.includes(mutator);
-      return text && isWanted && !extendsBorrows(facts, point, place.local)
-        ? [{ body, mutant, file, position, text }]
-        : [];
-    }),
-  );
-  const movedLocals = new Set<number>();
-  const sample = shuffle(found, randomFor(seed, body.id)).filter(({ mutant: { point, place } }) => {
-    return (
-      movedParts(facts, point, place).length === 0 ||
-      (!movedLocals.has(place.local) && movedLocals.add(place.local))
-    );
-  });
-  const permitted = sample
-    .filter((it) => it.mutant.mutator === "permitted")
-    .slice(0, Math.ceil(maxPerFunction / 4));
-  return [...sample.filter((it) => it.mutant.mutator !== "permitted").slice(0, maxPerFunction), ...permitted];
+/** Judges each disagreement again, with no other insertion in its function or that function's closures. */
+async function recheckAlone(
+  copy: CrateCopy,
+  insertions: readonly Insertion[],
+  judgements: Map<Insertion, Judgement>,
+): Promise<void> {
+  for (;;) {
+    const doubted = insertions.filter((it) => judgements.get(it)?.reproduction && !judgements.get(it)?.alone);
+    if (doubted.length === 0) return;
+    const oneOfEachFunction = new Map(doubted.map((it) => [it.body.id.split("-{closure")[0], it]));
+    await copy.judge([...oneOfEachFunction.values()], judgements, true);
+  }
 }

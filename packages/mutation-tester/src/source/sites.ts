@@ -15,15 +15,16 @@ export interface Site {
   readonly point: Point;
 }
 
+/** The statements within a syntax tree before which another can be inserted. */
 export function statementsOf(node: SyntaxNode): SyntaxNode[] {
   const isStatement = node.type === "let_declaration" || node.type === "expression_statement";
   const siblings = node.parent?.children ?? [];
   // An attribute must stay with its statement.
-  const own =
+  const canPrecede =
     isStatement &&
     node.parent?.type === "block" &&
     siblings[siblings.indexOf(node) - 1]?.type !== "attribute_item";
-  return [...(own ? [node] : []), ...node.children.flatMap(statementsOf)];
+  return [...(canPrecede ? [node] : []), ...node.children.flatMap(statementsOf)];
 }
 
 /** The statements whose first point is beyond doubt: it follows a point that is written before them. */
@@ -66,11 +67,15 @@ export function namedPlaces({ body, facts: { places } }: Pcg, point: Point): Pla
   return [...wholes, ...wholes.filter(isStruct).flatMap((place) => places.fields(place))];
 }
 
-/** The statement that makes a mutant's access, if Rust can name its places there. */
+/**
+ * The statement that makes a mutant's access, if Rust can name its places there. An order mutant's path
+ * ends in `loop {}`, and its control is the same statement without the use of the blocker.
+ */
 export function insertionFor(
   { body, facts }: Pcg,
   { point, access, place, blocker }: Mutant,
   position: Position,
+  isControl = false,
 ): string | undefined {
   const spell = (it: Place): string | undefined => {
     const { parent, step } = it;
@@ -87,14 +92,20 @@ export function insertionFor(
       step?.kind === "field" && !step.union && (parent.ty.kind === "tuple" || !/^\d/.test(step.name));
     return isNamed && parent.step?.kind !== "downcast" ? `${base}.${step.name}` : undefined;
   };
-  const [text, after] = [spell(place), blocker ? spell(blocker) : ""];
-  if (text === undefined || after === undefined) return undefined;
-  const statement = {
-    read: `let _t = &${text};`,
-    borrowMutably: `let _t = &mut ${text};${after && ` let _u = &${after};`}`,
-    // The call has any type, and keeps the assignment reachable.
-    write: `${text} = ::core::option::Option::None.unwrap();`,
-    move: undefined,
-  }[access];
-  return statement && `if false { ${statement} } `;
+  const text = spell(place);
+  if (text === undefined) return undefined;
+  switch (access) {
+    case "read":
+      return `if false { let _t = &${text}; } `;
+    case "borrowMutably": {
+      if (!blocker) return `if false { let _t = &mut ${text}; } `;
+      const used = spell(blocker);
+      return used && `if false { let _t = &mut ${text}; ${isControl ? "" : `let _u = &${used}; `}loop {} } `;
+    }
+    case "write":
+      // The call has any type, and keeps the assignment reachable.
+      return `if false { ${text} = ::core::option::Option::None.unwrap(); } `;
+    case "move":
+      return undefined;
+  }
 }

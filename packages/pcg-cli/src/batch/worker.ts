@@ -24,12 +24,12 @@ const RUNNERS: { readonly [N in JobName]: () => Promise<Runner<N>> } = {
     all: async (prepared) => prepared.map(() => undefined),
   }),
   mutate: async () => {
-    const [{ generateMutants, judge }, { tallyOf }] = await Promise.all([
+    const [{ judge, prepareCase }, { tallyOf }] = await Promise.all([
       import("@pcg/mutation-tester"),
       import("./tally.js"),
     ]);
     const runner: Runner<"mutate", Parameters<typeof judge>[0][number]> = {
-      each: (pcg, settings) => ({ facts: pcg.facts, mutants: generateMutants(pcg, settings) }),
+      each: (pcg, settings) => prepareCase(pcg, settings),
       all: async (cases, { seed }) =>
         (await judge(cases, { seed })).map((it, i) => tallyOf(cases[i].facts.body, it)),
     };

@@ -8,7 +8,7 @@ import { conclude, lost, results } from "../batch/report.js";
 import { sum, type Tally, tallyOf } from "../batch/tally.js";
 import { UsageError } from "../errors.js";
 import { dumpOptions, type Flags, type Invocation, limitsOf } from "../options.js";
-import { percent, table } from "../output/table.js";
+import { summarise, summaryLines } from "../output/mutation-summary.js";
 
 export interface MutateFlags extends Flags {
   readonly seed: number;
@@ -23,8 +23,7 @@ export function mutateBatch(flags: MutateFlags, invocation: Invocation): Batch<T
     throw new UsageError("mutants are judged by NLL: leave out --borrow-checker");
   const unknown = flags.mutator?.find((name) => !MUTATORS.includes(name as Mutator));
   if (unknown) throw new UsageError(`no mutator is called ${unknown}. There are: ${MUTATORS.join(", ")}`);
-  const mutators = MUTATORS.filter((name) => flags.mutator?.includes(name) ?? true);
-  const sample = { seed: flags.seed, maxPerFunction: flags.maxPerFunction, mutators };
+  const sample = { seed: flags.seed, maxPerFunction: flags.maxPerFunction, mutators: chosenMutators(flags) };
   const settings = { ...sample, borrowChecker: flags.borrowChecker, limits: limitsOf(flags) };
   return {
     command: "mutate",
@@ -37,19 +36,6 @@ export function mutateBatch(flags: MutateFlags, invocation: Invocation): Batch<T
 
 export async function mutate(targets: string[], flags: MutateFlags, invocation: Invocation): Promise<number> {
   const outcomes = await runBatch(targets, flags, invocation, mutateBatch(flags, invocation));
-  const mutators = MUTATORS.filter((name) => flags.mutator?.includes(name) ?? true);
-  const { bodies, counts } = sum(results(outcomes));
-  const count = (key: string): number => counts[key] ?? 0;
-  const rows = mutators.map((name) => {
-    const [killed, live, invalid] = ["killed", "live", "invalid"].map((verdict) =>
-      count(`${name} ${verdict}`),
-    );
-    return { name, total: killed + live + invalid, killed, live, invalid };
-  });
-  const [accepted, rejected, invalid] = ["accepted", "rejected", "invalid"].map((verdict) =>
-    count(`permitted ${verdict}`),
-  );
-  const permitted = { total: accepted + rejected + invalid, accepted, rejected, invalid };
   const done = outcomes.flatMap((it) => (it.kind === "done" ? [it] : []));
   const untranslatedBodies = done.flatMap(({ target, result }) =>
     result.untranslated.map((it) => ({ target, ...it })),
@@ -61,31 +47,21 @@ export async function mutate(targets: string[], flags: MutateFlags, invocation: 
       reproduction: save(flags.out, source),
     })),
   );
+  const summary = summarise(sum(results(outcomes)), chosenMutators(flags));
   const failed = disagreements.length > 0;
   if (flags.json) {
     const json = {
-      ...{
-        format: "pcg-mutate",
-        version: 1,
-        seed: flags.seed,
-        bodies,
-        untranslated: untranslatedBodies.length,
-      },
-      ...{ mutators: Object.fromEntries(rows.map(({ name, ...row }) => [name, row])), permitted },
-      ...{ judgedAlone: count("alone"), overturned: count("overturned"), untranslatedBodies, disagreements },
-      ...{ unbuildable: lost(outcomes, "unbuildable"), abandoned: lost(outcomes, "abandoned") },
+      format: "pcg-mutate",
+      version: 1,
+      seed: flags.seed,
+      ...summary,
+      untranslatedBodies,
+      disagreements,
+      unbuildable: lost(outcomes, "unbuildable"),
+      abandoned: lost(outcomes, "abandoned"),
     };
     return conclude(outcomes, { json }, failed);
   }
-  const total = (key: "total" | "killed" | "live" | "invalid"): number =>
-    rows.reduce((n, row) => n + row[key], 0);
-  const all = {
-    name: "total",
-    total: total("total"),
-    killed: total("killed"),
-    live: total("live"),
-    invalid: total("invalid"),
-  };
   const lines = [
     ...untranslatedBodies.map((it) => `${it.target}: ${it.function}: untranslated: ${it.reason}`),
     ...disagreements.flatMap((it) => [
@@ -94,22 +70,13 @@ export async function mutate(targets: string[], flags: MutateFlags, invocation: 
         (line) => `    ${line}`,
       ),
     ]),
-    ...table([
-      ["Mutator", "Total", "Killed", "Live", "Invalid", "Killed"],
-      ...[...rows, all].map((it) => [
-        it.name,
-        it.total,
-        it.killed,
-        it.live,
-        it.invalid,
-        percent(it.killed, it.total),
-      ]),
-    ]),
-    `Permitted accesses: ${accepted} of ${permitted.total} accepted (${percent(accepted, permitted.total)}).`,
-    `Bodies: ${bodies - untranslatedBodies.length} of ${bodies} translated (${percent(bodies - untranslatedBodies.length, bodies)}).`,
-    `Judged alone: ${count("alone")}, which overturned ${count("overturned")} verdicts.`,
+    ...summaryLines(summary),
   ];
   return conclude(outcomes, { lines }, failed);
+}
+
+function chosenMutators(flags: MutateFlags): Mutator[] {
+  return MUTATORS.filter((name) => flags.mutator?.includes(name) ?? true);
 }
 
 async function inSkeletons({ bodies, pool, signal }: Work, settings: SettingsOf<"mutate">): Promise<Tally> {

@@ -10,9 +10,10 @@ import {
   parseTarget,
   readLines,
 } from "@pcg/rust-mir/toolchain";
-import type { Judgement } from "../judge/judge.js";
-import { EXPECTED_CODES, type Mutant, type Mutator } from "../mutant.js";
+import { agreesWithPcg, type Judgement, type Verdict } from "../judge/verdict.js";
+import { EXPECTED_CODES, type Mutant } from "../mutant.js";
 
+/** A statement to insert, and the mutant that it makes. */
 export interface Insertion {
   readonly body: Body;
   readonly mutant: Mutant;
@@ -20,13 +21,15 @@ export interface Insertion {
   readonly file: string;
   readonly position: Position;
   readonly text: string;
+  /** For an order mutant: the same statement without the use, which must compile for a kill to count. */
+  readonly control?: Insertion;
 }
 
 /** A binding without `mut`, or a call in a `const fn`, says nothing of capabilities. */
 const BESIDE_THE_POINT = /^E0(?:384|594|596|015|493|510)$/;
 
 /** A copy of a crate in which mutants are inserted. */
-export class Copy {
+export class CrateCopy {
   private readonly target: string;
   private readonly edited = new Set<string>();
 
@@ -54,47 +57,39 @@ export class Copy {
   ): Promise<Insertion[]> {
     const placed = this.write(insertions);
     const errors = await this.errors();
-    const own = new Map<Insertion, CompileError[]>();
+    const errorsOf = new Map<Insertion, CompileError[]>();
     for (const error of errors) {
       const insertion = placed.get(`${resolve(this.folder, error.span.file)}:${error.span.line}`);
-      if (insertion) own.set(insertion, [...(own.get(insertion) ?? []), error]);
+      if (insertion) errorsOf.set(insertion, [...(errorsOf.get(insertion) ?? []), error]);
       else if (!error.isBorrowError)
         throw new Error(`the copy of the crate does not compile: ${error.message}`);
     }
     const illTyped = insertions.filter((it) =>
-      own.get(it)?.some(({ code, isBorrowError }) => !isBorrowError && !BESIDE_THE_POINT.test(code ?? "")),
+      errorsOf
+        .get(it)
+        ?.some(({ code, isBorrowError }) => !isBorrowError && !BESIDE_THE_POINT.test(code ?? "")),
     );
     for (const insertion of illTyped) judgements.delete(insertion);
     if (illTyped.length > 0) return insertions.filter((it) => !illTyped.includes(it));
     for (const insertion of insertions) {
       const { mutant, file } = insertion;
-      const all = own.get(insertion) ?? [];
-      const isBehindShared = mutant.mutator !== "permitted" && mutant.place.readOnly;
-      const telling = all.filter(({ code = "" }) => isBehindShared || !BESIDE_THE_POINT.test(code));
-      const isKilled =
-        mutant.mutator !== "permitted" &&
-        telling.some(({ code = "" }) => EXPECTED_CODES[mutant.mutator as Mutator].includes(code));
-      const unkilled = telling.length > 0 ? "invalid" : "live";
-      const verdict =
-        mutant.mutator === "permitted"
-          ? telling.length > 0
-            ? "rejected"
-            : "accepted"
-          : isKilled
-            ? "killed"
-            : unkilled;
+      const own = errorsOf.get(insertion) ?? [];
+      const verdict = verdictInSource(mutant, own);
       const earlier = judgements.get(insertion)?.verdict;
-      if (verdict === "live" && all.length > 0) judgements.delete(insertion);
-      else {
-        const agrees = verdict === "killed" || verdict === "accepted";
-        judgements.set(insertion, {
-          ...{ mutant, verdict, alone, error: all[0] && `${all[0].code}: ${all[0].message}` },
-          ...{ overturned: earlier !== undefined && earlier !== verdict },
-          ...(!agrees && {
-            reproduction: `// In place of ${file}\n${readFileSync(join(this.folder, file), "utf8")}`,
-          }),
-        });
+      if (verdict === undefined) {
+        judgements.delete(insertion);
+        continue;
       }
+      judgements.set(insertion, {
+        mutant,
+        verdict,
+        error: own[0] && `${own[0].code}: ${own[0].message}`,
+        alone,
+        overturned: earlier !== undefined && earlier !== verdict,
+        ...(!agreesWithPcg(verdict) && {
+          reproduction: `// In place of ${file}\n${readFileSync(join(this.folder, file), "utf8")}`,
+        }),
+      });
     }
     return [];
   }
@@ -115,22 +110,34 @@ export class Copy {
     for (const { file } of insertions) this.edited.add(file);
     for (const file of this.edited) {
       const path = join(this.folder, file);
-      const mine = insertions
+      const inFile = insertions
         .filter((it) => it.file === file)
         .sort((a, b) => a.position.column - b.position.column);
       const output: string[] = [];
       readLines(join(this.root, file)).forEach((line, i) => {
         const characters = [...line];
-        let done = 0;
-        for (const insertion of mine.filter(({ position }) => position.line === i + 1)) {
-          output.push(characters.slice(done, insertion.position.column - 1).join(""));
-          done = insertion.position.column - 1;
+        let written = 0;
+        for (const insertion of inFile.filter(({ position }) => position.line === i + 1)) {
+          output.push(characters.slice(written, insertion.position.column - 1).join(""));
+          written = insertion.position.column - 1;
           placed.set(`${path}:${output.push(insertion.text)}`, insertion);
         }
-        output.push(characters.slice(done).join(""));
+        output.push(characters.slice(written).join(""));
       });
       writeFileSync(path, output.join("\n"));
     }
     return placed;
   }
+}
+
+/** There is none for a forbidden access that draws only errors beside the point, which may hide its own. */
+function verdictInSource({ mutator, place }: Mutant, errors: readonly CompileError[]): Verdict | undefined {
+  const codes = errors.map(({ code = "" }) => code);
+  // Behind `&`, the lack of mutability is the very point.
+  const isBehindShared = mutator !== "permitted" && place.readOnly;
+  const telling = codes.filter((code) => isBehindShared || !BESIDE_THE_POINT.test(code));
+  if (mutator === "permitted") return telling.length === 0 ? "accepted" : "rejected";
+  if (telling.some((code) => EXPECTED_CODES[mutator].includes(code))) return "killed";
+  if (telling.length > 0) return "invalid";
+  return codes.length === 0 ? "live" : undefined;
 }
