@@ -7,6 +7,7 @@ const NEEDS = [
   { name: "default-jre-headless", probe: ["java", "-version"] },
   { name: "python3-pip", probe: ["python3", "-m", "pip", "--version"] },
   { name: "git", probe: ["git", "--version"] },
+  { name: "sccache", probe: [process.env.SCCACHE ?? "sccache", "--version"] },
   { name: "procps", probe: ["ps", "-A"] },
 ];
 

@@ -7,5 +7,7 @@ export default function setup() {
   const scratch = realpathSync(mkdtempSync(join(tmpdir(), "pcg-tests-")));
   process.env.PCG_TEST_SCRATCH = scratch;
   process.env.PCG_CACHE = join(scratch, "cache");
+  // How long a run takes must not decide what it prints.
+  process.env.PCG_PROGRESS = "never";
   return () => rmSync(scratch, { recursive: true, force: true });
 }

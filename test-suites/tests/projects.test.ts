@@ -2,10 +2,9 @@
 import { chmodSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { BIN, contentsOf, fileWith, folderWith, manifest, pcg, pcgJson, run } from "./support.js";
+import { BIN, CARGO, contentsOf, fileWith, folderWith, manifest, pcg, pcgJson, run } from "./support.js";
 
 const ONE = "pub fn f(x: &mut (u8, u8)) -> &mut u8 { &mut x.0 }\n";
-const CARGO = process.env.RUSTC ? join(process.env.RUSTC, "../cargo") : "cargo";
 
 async function count(cwd, args = [], env = {}) {
   const { status, bodies, analysed } = await pcgJson(["analyze", "--check", ...args], { cwd, env });

@@ -18,6 +18,7 @@ import { vi } from "vitest";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 export const BIN = join(ROOT, "packages/pcg-cli/bin/pcg.js");
+export const CARGO = process.env.RUSTC ? join(process.env.RUSTC, "../cargo") : "cargo";
 
 export function suite(path) {
   return join(ROOT, "test-suites", path);

@@ -46,7 +46,7 @@ withRustup("the target's rust-toolchain.toml applies", async () => {
 withRustup("a registry crate is built by the toolchain of the current folder", async () => {
   const real = (tool) => spawnSync("rustup", ["which", tool], { encoding: "utf8" }).stdout.trim();
   const bin = dirname(wrappedRustc({ before: `echo "$*" >> "$LOG"; exec "${real("rustc")}" "$@"` }));
-  for (const tool of ["cargo", "rustdoc"]) symlinkSync(real(tool), join(bin, tool));
+  symlinkSync(real("cargo"), join(bin, "cargo"));
   const cwd = folderWith({ "rust-toolchain.toml": `[toolchain]\npath = ${JSON.stringify(dirname(bin))}` });
   const env = {
     RUSTC: undefined,

@@ -13,6 +13,9 @@ const MAY_IMPORT: Readonly<Record<string, readonly string[]>> = {
   "pcg-cli": [...CORE, ...CONSUMERS],
 };
 
+/** Each folder of the toolchain imports only from those before it. */
+const TOOLCHAIN_LAYERS = ["programs", "cache", "definitions", "dumps", "cargo", "workspace"];
+
 interface Manifest {
   readonly exports?: Readonly<Record<string, unknown>>;
   readonly dependencies?: Readonly<Record<string, string>>;
@@ -33,11 +36,14 @@ function problemWith(root: string, file: string, specifier: string): string | un
   const partsOf = (path: string): string[] => relative(join(root, "packages"), path).split(sep);
   const manifestOf = (name: string): Manifest =>
     JSON.parse(readFileSync(join(root, "packages", name, "package.json"), "utf8")) as Manifest;
-  const [own, , folder] = partsOf(file);
+  const [own, , folder, layer] = partsOf(file);
   const isPure = own === "pcg-core" || (own === "rust-mir" && folder !== "toolchain");
   if (specifier.startsWith(".")) {
-    const [other, , otherFolder] = partsOf(resolve(dirname(file), specifier));
+    const [other, , otherFolder, otherLayer] = partsOf(resolve(dirname(file), specifier));
     if (other !== own) return "reaches into another package";
+    const [from, to] = [layer, otherLayer].map((it) => TOOLCHAIN_LAYERS.indexOf(it));
+    if (folder === "toolchain" && otherFolder === "toolchain" && from >= 0 && to > from)
+      return "runs against the toolchain's layers";
     return isPure && otherFolder === "toolchain" ? "does I/O" : undefined;
   }
   if (specifier.startsWith("node:")) return isPure ? "does I/O" : undefined;

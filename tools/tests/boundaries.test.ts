@@ -23,3 +23,11 @@ test.each([
   });
   expect(boundaryViolations(root)).toEqual(problem ? [expect.stringContaining(problem)] : []);
 });
+
+test("a folder of the toolchain imports only from those before it", () => {
+  const root = folderWith({
+    "packages/rust-mir/src/toolchain/cargo/a.ts": 'import "../dumps/b.js";',
+    "packages/rust-mir/src/toolchain/dumps/b.ts": 'import "../cargo/a.js";',
+  });
+  expect(boundaryViolations(root)).toEqual([expect.stringMatching(/dumps.b\.ts.*toolchain's layers/)]);
+});

@@ -21,10 +21,27 @@ function everyBody(crates: readonly Crate[]): Found[] {
 /** The bodies with exactly this name or, if there are none, those whose path ends in it. */
 function matchFunctions(crates: readonly Crate[], name: string): Found[] {
   const all = everyBody(crates);
-  const exact = all.filter(({ entry }) => entry.name === name);
-  if (exact.length > 0) return exact;
-  return all.filter(({ crate, entry }) =>
-    spellings(entry.name).some((it) => `::${crate.name}::${it}`.endsWith(`::${name}`)),
+  // `#[test]` adds a constant of the function's name, which makes the function `name#1`.
+  const isNumbered = ({ kind, id }: BodyEntry): boolean => kind === "function" && id.endsWith("#1");
+  const namesOf = (entry: BodyEntry): string[] =>
+    isNumbered(entry) ? [entry.name, entry.name.replace(/#1$/, "")] : [entry.name];
+  const exact = all.filter(({ entry }) => namesOf(entry).includes(name));
+  const matches =
+    exact.length > 0
+      ? exact
+      : all.filter(({ crate, entry }) =>
+          namesOf(entry)
+            .flatMap(spellings)
+            .some((it) => `::${crate.name}::${it}`.endsWith(`::${name}`)),
+        );
+  // Of namesakes, the name means the first function.
+  const functions = new Set(
+    matches.filter(({ entry }) => entry.kind === "function").map(({ entry }) => entry.id),
+  );
+  return matches.filter(({ entry }) =>
+    entry.kind === "constant"
+      ? !functions.has(`${entry.id}#1`)
+      : !(isNumbered(entry) && functions.has(entry.id.slice(0, -2))),
   );
 }
 
@@ -43,7 +60,11 @@ export function selectBodies(crates: readonly Crate[], name: string | undefined)
 export function findFunction(crates: readonly Crate[], name: string): Found {
   const matches = matchFunctions(crates, name);
   if (matches.length === 0) throw unknownFunction(crates, name);
-  if (matches.length === 1) return matches[0];
+  // A library's function is in the crate of its tests too.
+  const places = matches.map(({ crate, entry }) =>
+    JSON.stringify([crate.root, crate.name, entry.name, entry.span]),
+  );
+  if (new Set(places).size === 1) return matches[0];
   const names = matches.map(({ crate, entry }) =>
     crates.length > 1 ? `${crate.name}::${entry.name}` : entry.name,
   );

@@ -1,5 +1,5 @@
 import { constants } from "node:os";
-import { BuildError } from "@pcg/rust-mir/toolchain";
+import { BuildError, UncheckedBodyError } from "@pcg/rust-mir/toolchain";
 import { CommanderError } from "commander";
 import { EXIT, messageOf } from "./errors.js";
 import { program } from "./program.js";
@@ -37,6 +37,8 @@ try {
   process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? EXIT.ok : EXIT.couldNotRun;
   if (error instanceof BuildError) {
     process.stderr.write(`${error.diagnostics.trimEnd()}\nerror: ${error.target} does not build\n`);
+  } else if (error instanceof UncheckedBodyError) {
+    process.stderr.write(`${error.diagnostics.trimEnd()}\nerror: ${error.message}\n`);
   } else if (!(error instanceof CommanderError) && !interruptedBy) {
     process.stderr.write(`error: ${messageOf(error)}\n`);
   }

@@ -12,6 +12,7 @@ import {
   type Invocation,
   positive,
   whole,
+  withManifest,
 } from "./options.js";
 
 type Action<A, F> = (argument: A, flags: F, invocation: Invocation) => Promise<number>;
@@ -38,8 +39,9 @@ export function program(invocation: Invocation): Command {
       .addHelpText("after", examples(lines))
       .action(async () => {
         const { processedArgs } = command;
-        const argument = (processedArgs.length === 1 ? processedArgs[0] : processedArgs) as A;
         const [action, flags] = [await load(), command.opts() as F];
+        const given = withManifest(command, processedArgs);
+        const argument = (given.length === 1 ? given[0] : given) as A;
         pruneCache();
         process.exitCode = await action(argument, flags, invocation).catch((error: unknown) => {
           if (!(error instanceof DamagedCacheError)) throw error;

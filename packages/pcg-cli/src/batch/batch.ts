@@ -2,23 +2,31 @@
 import {
   BuildError,
   type Crate,
-  compilerVersion,
   DamagedCacheError,
   dump,
   parseTarget,
-  ResultStore,
   ToolchainError,
 } from "@pcg/rust-mir/toolchain";
 import { messageOf, UsageError } from "../errors.js";
 import { type Found, selectBodies, UnknownFunctionError } from "../functions.js";
-import { dumpOptions, type Flags, type Invocation, limitsOf } from "../options.js";
+import { describeError } from "../load.js";
+import { dumpOptions, type Flags, type Invocation } from "../options.js";
 import { Progress } from "../output/progress.js";
-import { codeVersion } from "./code-version.js";
+import { KeptResults } from "./kept-results.js";
 import { Pool } from "./pool.js";
 import { targetsOf } from "./targets.js";
 
+export interface Done<R> {
+  readonly kind: "done";
+  readonly result: R;
+  /** How many bodies `--functions-only` left out. */
+  readonly skipped: number;
+  /** The compiler's errors that lie in no body. */
+  readonly errors: readonly string[];
+}
+
 export type Outcome<R> = { readonly target: string } & (
-  | { readonly kind: "done"; readonly result: R }
+  | Done<R>
   | { readonly kind: "unbuildable"; readonly reason: string; readonly diagnostics: string }
   /** A crash or a time-out, which costs only this target. */
   | { readonly kind: "abandoned"; readonly reason: string }
@@ -57,7 +65,7 @@ export async function runBatch<R>(
   for (const target of given) parseTarget(target);
   if (flags.queue === undefined)
     return runLocally(targets, targets.length > 1 || flags.list !== undefined, flags, invocation, batch);
-  return (await import("../queue/coordinator.js")).coordinate(batch.command, targets, flags, invocation);
+  return (await import("../queue/coordinator.js")).coordinate(batch, targets, flags, invocation);
 }
 
 /** With `several`, a crash costs only its target, and a registry crate's dumps go once it is done. */
@@ -70,16 +78,7 @@ export async function runLocally<R>(
 ): Promise<Outcome<R>[]> {
   const progress = new Progress(targets.length);
   const pool = new Pool(flags.jobs, progress);
-  const build = {
-    ...dumpOptions(flags, invocation),
-    jobs: 0,
-    cache: true,
-    offline: false,
-    signal: undefined,
-  };
-  const store = new ResultStore<R>([codeVersion(), batch.cacheKey, build, limitsOf(flags), flags.function]);
-  const recall = (key: unknown): R | undefined => (flags.cache ? store.get(key) : undefined);
-  const compiler = await compilerVersion();
+  const kept = new KeptResults<Done<R>>(batch.cacheKey, flags, invocation);
   const seconds = flags.timeout ?? (several ? LIST_TIMEOUT_SECONDS : undefined);
   const unknown: UnknownFunctionError[] = [];
 
@@ -92,11 +91,10 @@ export async function runLocally<R>(
     const signal = timer ? AbortSignal.any([invocation.signal, timer]) : invocation.signal;
     let crates: Crate[] | undefined;
     try {
-      // A registry crate never changes, so its result stands without its dumps.
-      const isFixed = parseTarget(target).kind === "registry";
-      const fixedKey = [target, compiler, process.env.RUSTFLAGS];
-      let result = isFixed ? recall(fixedKey) : undefined;
-      if (result !== undefined) return { target, kind: "done", result };
+      const fixedKey =
+        parseTarget(target).kind === "registry" ? await kept.keyOfRegistryCrate(target) : undefined;
+      let done = fixedKey === undefined ? undefined : kept.get(fixedKey);
+      if (done) return { target, ...done };
       progress.building(target);
       // With several targets the cores are busy anyway.
       const early = several || flags.function !== undefined || flags.jobs < 2 ? undefined : batch.early;
@@ -104,6 +102,7 @@ export async function runLocally<R>(
       crates = await dump(target, {
         ...dumpOptions(flags, { ...invocation, signal }),
         cache: flags.cache && retries === RETRIES,
+        onProgress: (it) => progress.doing(it),
         onEarlyBodies:
           early &&
           ((crate, entries) =>
@@ -115,14 +114,21 @@ export async function runLocally<R>(
       });
       built();
       for (const warning of crates.flatMap((it) => it.warnings)) progress.warn(warning);
-      const key = isFixed ? fixedKey : crates.map((it) => it.handle);
-      result = recall(key);
-      if (result === undefined) {
-        result = await batch.work({ target, bodies: selectBodies(crates, flags.function), pool, signal });
-        if (batch.isFinal(result)) store.set(key, result);
+      const key = fixedKey ?? kept.keyOfDumps(crates);
+      done = kept.get(key);
+      if (!done) {
+        done = {
+          kind: "done",
+          result: await batch.work({ target, bodies: selectBodies(crates, flags.function), pool, signal }),
+          skipped: flags.function === undefined ? crates.flatMap((it) => it.skipped).length : 0,
+          errors: [...new Set(crates.flatMap((it) => it.errors.map(describeError)))],
+        };
+        // Work that was stopped may have taken that for a failure of its own.
+        signal.throwIfAborted();
+        if (batch.isFinal(done.result)) kept.set(key, done, crates);
       }
-      if (isFixed && several) for (const crate of crates) crate.discard();
-      return { target, kind: "done", result };
+      if (fixedKey !== undefined && several) for (const crate of crates) crate.discard();
+      return { target, ...done };
     } catch (error) {
       invocation.signal.throwIfAborted();
       if (error instanceof DamagedCacheError && retries > 0) return await handle(target, built, retries - 1);

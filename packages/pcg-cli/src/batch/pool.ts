@@ -122,7 +122,7 @@ export class Pool {
     this.workers ??= import("piscina").then(
       ({ Piscina }) =>
         new Piscina({
-          filename: new URL("worker.js", import.meta.url).href,
+          filename: new URL("worker-entry.cjs", import.meta.url).href,
           minThreads: 1,
           maxThreads: this.threads,
           idleTimeout: 60_000,

@@ -1,12 +1,17 @@
 import { once } from "node:events";
-import { compilerVersion } from "@pcg/rust-mir/toolchain";
 import { DelayedError, type Job, UnrecoverableError, Worker } from "bullmq";
 import { type Batch, type Outcome, runLocally } from "../batch/batch.js";
-import { codeVersion } from "../batch/code-version.js";
 import { EXIT, messageOf } from "../errors.js";
 import { UnknownFunctionError } from "../functions.js";
 import type { Flags, Invocation } from "../options.js";
-import { connectionTo, type JobData, jobData, QUEUE } from "../queue/job.js";
+import {
+  connectionTo,
+  type JobData,
+  jobData,
+  ownRequirements,
+  QUEUE,
+  unmetRequirement,
+} from "../queue/job.js";
 import { analyzeBatch } from "./analyze.js";
 import { type MutateFlags, mutateBatch } from "./mutate.js";
 import { type ViperFlags, viperBatch } from "./viper.js";
@@ -14,7 +19,7 @@ import { type ViperFlags, viperBatch } from "./viper.js";
 export type WorkerFlags = Pick<ViperFlags, "jobs" | "offline" | "viper" | "z3"> & { readonly queue: string };
 
 export async function worker({ queue, ...host }: WorkerFlags, invocation: Invocation): Promise<number> {
-  const own = { compiler: await compilerVersion(), build: codeVersion() };
+  const own = await ownRequirements();
   const say = (text: string): void => void process.stderr.write(`${text}\n`);
   const refused = new Set<string | undefined>();
   const take = async (job: Job<unknown>, token?: string): Promise<Outcome<unknown> | null> => {
@@ -27,11 +32,9 @@ export async function worker({ queue, ...host }: WorkerFlags, invocation: Invoca
       await job.moveToDelayed(Date.now() + 2000, token);
       throw new DelayedError();
     };
-    if (data.compiler !== own.compiler || data.build !== own.build) {
-      if (!refused.has(job.id))
-        say(
-          `Refused ${data.target}: it needs ${data.compiler === own.compiler ? "another build of pcg" : data.compiler}`,
-        );
+    const unmet = unmetRequirement(data, own);
+    if (unmet !== undefined) {
+      if (!refused.has(job.id)) say(`Refused ${data.target}: it needs ${unmet}`);
       refused.add(job.id);
       return giveBack();
     }

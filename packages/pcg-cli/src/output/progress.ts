@@ -1,32 +1,44 @@
-import { SingleBar } from "cli-progress";
+import type { SingleBar } from "cli-progress";
 
-/** A bar on a terminal. Elsewhere a run over several targets prints a line for each. */
+/** How long a wait lasts before it is shown. A log keeps every line, so it gets fewer. */
+const QUIET_SECONDS = { terminal: 1, log: 5 };
+const LOG_INTERVAL_SECONDS = 15;
+
+/**
+ * Says on standard error what pcg is waiting for: with a bar on a terminal, and elsewhere with a line
+ * now and then. `PCG_PROGRESS` can be `never`, or `always` for a line every second.
+ */
 export class Progress {
-  private readonly bar: SingleBar | undefined;
+  private bar: SingleBar | undefined;
+  private timer: NodeJS.Timeout | undefined;
+  private readonly started = Date.now();
   private targetsDone = 0;
   private bodies = 0;
   private bodiesDone = 0;
   private current = "";
+  private activity = "compiling";
 
   constructor(private readonly targets: number) {
-    if (!process.stderr.isTTY) return;
-    this.bar = new SingleBar({
-      format: "{bar} {status}",
-      barsize: 24,
-      clearOnComplete: true,
-      linewrap: true,
-    });
-    this.bar.start(1, 0, { status: "" });
+    const { PCG_PROGRESS } = process.env;
+    if (PCG_PROGRESS === "never") return;
+    if (process.stderr.isTTY) this.after(QUIET_SECONDS.terminal, () => void this.showBar());
+    else if (PCG_PROGRESS === "always") this.logEvery(1, 1);
+    else this.logEvery(QUIET_SECONDS.log, LOG_INTERVAL_SECONDS);
   }
 
   building(target: string): void {
     this.current = target;
+    this.doing("compiling");
+  }
+
+  doing(activity: string): void {
+    this.activity = activity;
     this.draw();
   }
 
   expect(bodies: number): void {
     this.bodies += bodies;
-    this.draw();
+    this.doing("working on the results");
   }
 
   advance(bodies: number): void {
@@ -36,8 +48,10 @@ export class Progress {
 
   finished(target: string): void {
     this.targetsDone++;
-    if (!this.bar && this.targets > 1)
+    if (!process.stderr.isTTY && this.targets > 1) {
       process.stderr.write(`[${this.targetsDone}/${this.targets}] ${target}\n`);
+      this.timer?.refresh();
+    }
     this.draw();
   }
 
@@ -46,15 +60,43 @@ export class Progress {
   }
 
   stop(): void {
+    clearTimeout(this.timer);
+    this.timer = undefined;
     this.bar?.stop();
   }
 
-  private draw(): void {
-    const several = this.targets > 1;
-    const bodies = this.bodies > 0 ? `${this.bodiesDone}/${this.bodies} bodies` : "compiling";
-    const status = `${several ? `${this.targetsDone}/${this.targets} targets, ` : ""}${bodies}: ${this.current}`;
-    this.bar?.update(several ? this.targetsDone / this.targets : this.bodiesDone / (this.bodies || 1), {
-      status,
+  private after(seconds: number, action: () => void): void {
+    this.timer = setTimeout(action, seconds * 1000).unref();
+  }
+
+  private logEvery(first: number, later: number): void {
+    this.after(first, () => {
+      process.stderr.write(`${this.status()}\n`);
+      this.logEvery(later, later);
     });
+  }
+
+  private async showBar(): Promise<void> {
+    const { SingleBar } = await import("cli-progress");
+    if (!this.timer) return;
+    // The bar has nothing to measure until there are bodies.
+    const format = (_: unknown, { progress }: { progress: number }): string =>
+      (progress > 0 ? `${"█".repeat(Math.round(progress * 24)).padEnd(24, "░")} ` : "") + this.status();
+    this.bar = new SingleBar({ format, clearOnComplete: true, linewrap: true, forceRedraw: true });
+    this.bar.start(1, 0);
+    this.draw();
+  }
+
+  private status(): string {
+    const targets = this.targets > 1 ? `${this.targetsDone}/${this.targets} targets, ` : "";
+    const activity =
+      this.bodiesDone < this.bodies ? `${this.bodiesDone}/${this.bodies} bodies` : this.activity;
+    return `${targets}${this.current && `${this.current}: `}${activity} (${Math.round((Date.now() - this.started) / 1000)} s)`;
+  }
+
+  private draw(): void {
+    this.bar?.update(
+      this.targets > 1 ? this.targetsDone / this.targets : this.bodiesDone / (this.bodies || 1),
+    );
   }
 }

@@ -2,19 +2,17 @@
 // so a coordinator that starts again finds its earlier jobs instead of adding new ones.
 import { createHash, randomUUID } from "node:crypto";
 import { setTimeout } from "node:timers/promises";
-import { compilerVersion } from "@pcg/rust-mir/toolchain";
 import { Queue } from "bullmq";
-import type { Outcome } from "../batch/batch.js";
-import { codeVersion } from "../batch/code-version.js";
+import type { Batch, Outcome } from "../batch/batch.js";
 import { messageOf, UsageError } from "../errors.js";
 import type { Flags, Invocation } from "../options.js";
 import { Progress } from "../output/progress.js";
-import { connectionTo, type JobData, jobData, QUEUE, sharedFlags } from "./job.js";
+import { connectionTo, type JobData, jobData, ownRequirements, QUEUE, sharedFlags } from "./job.js";
 
 const KEEP = { age: 7 * 24 * 3600 };
 
 export async function coordinate<R>(
-  command: JobData["command"],
+  { command, isFinal }: Batch<R>,
   targets: readonly string[],
   flags: Flags,
   { rustcArgs, signal }: Invocation,
@@ -23,8 +21,7 @@ export async function coordinate<R>(
   const common = {
     command,
     flags: sharedFlags.parse(flags),
-    compiler: await compilerVersion(),
-    build: codeVersion(),
+    ...(await ownRequirements()),
   };
   const run = flags.cache ? "" : randomUUID();
   const jobs = targets.map((target) => {
@@ -46,8 +43,17 @@ export async function coordinate<R>(
     problem ??= error;
   });
   const progress = new Progress(targets.length);
+  progress.doing("waiting for workers");
   const outcomes = new Map<string, Outcome<R> | null>();
   try {
+    // What an earlier run could not fetch, build or finish may go better now.
+    for (const { id } of jobs) {
+      const earlier = await queue.getJob(id);
+      if (earlier?.finishedOn === undefined) continue;
+      const outcome = earlier.returnvalue;
+      const stands = outcome ? outcome.kind === "done" && isFinal(outcome.result) : !earlier.failedReason;
+      if (!stands) await queue.remove(id);
+    }
     await queue.addBulk(
       jobs.map(({ data, id }) => ({
         name: command,

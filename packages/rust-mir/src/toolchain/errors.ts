@@ -1,7 +1,7 @@
 import type { Span } from "../model/body.js";
 import { DumpError } from "../model/errors.js";
 
-/** An error of the borrow checker. */
+/** An error of the compiler's in a body. */
 export interface Rejection {
   /** Such as `E0499`. "Lifetime may not live long enough" has none. */
   readonly code: string | undefined;
@@ -9,6 +9,11 @@ export interface Rejection {
   /** As rustc would print it. */
   readonly rendered: string;
   readonly span: Span;
+}
+
+/** An error that lies in no body, such as a missing item of a trait. */
+export interface CrateError extends Omit<Rejection, "span"> {
+  readonly span: Span | undefined;
 }
 
 export interface CompileError extends Omit<Rejection, "rendered"> {
@@ -19,6 +24,17 @@ export interface CompileError extends Omit<Rejection, "rendered"> {
 export class DamagedCacheError extends DumpError {
   constructor() {
     super("a dump in the cache is damaged, or another run has replaced it");
+  }
+}
+
+/** An earlier error kept rustc from checking this body. See `DumpOptions.keepUnchecked`. */
+export class UncheckedBodyError extends DumpError {
+  constructor(
+    body: string,
+    /** What rustc printed of the cause. */
+    readonly diagnostics: string,
+  ) {
+    super(`rustc could not check \`${body}\``);
   }
 }
 

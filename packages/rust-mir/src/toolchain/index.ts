@@ -1,11 +1,11 @@
 export { cacheFolder } from "./cache/entries.js";
 export { ResultStore } from "./cache/result-store.js";
 export { type CacheSize, cacheSize, clearCache, pruneCache } from "./cache/size.js";
-export type { BodyEntry } from "./dumps/body-entry.js";
+export type { BodyEntry, BodyKind } from "./dumps/body-entry.js";
 export { Crate, type CrateHandle } from "./dumps/crate.js";
-export type { CompileError, Rejection } from "./errors.js";
-export { BuildError, DamagedCacheError, ToolchainError } from "./errors.js";
-export type { DumpOptions } from "./options.js";
+export type { DumpOptions } from "./dumps/options.js";
+export type { CompileError, CrateError, Rejection } from "./errors.js";
+export { BuildError, DamagedCacheError, ToolchainError, UncheckedBodyError } from "./errors.js";
 export { checkSource } from "./programs/check-source.js";
 export { bodiesOfFunction, readSource, sourceMapOf, sourceMapsAt } from "./source-maps.js";
 export {
@@ -17,4 +17,6 @@ export {
   readLines,
   type SyntaxNode,
 } from "./syntax.js";
-export { compilerVersion, dump, parseTarget, type Target } from "./workspace/dump.js";
+export { compilerVersion, dump, registryConfiguration } from "./workspace/dump.js";
+export { parseTarget, type Target } from "./workspace/target.js";
+export { type CurrentBody, type Question, Workspace } from "./workspace/workspace.js";

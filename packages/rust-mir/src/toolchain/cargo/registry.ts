@@ -1,4 +1,5 @@
 // A registry crate is fetched by the user's cargo, then copied so that it can be a workspace of its own.
+
 import {
   cpSync,
   existsSync,
@@ -11,23 +12,43 @@ import {
 } from "node:fs";
 import { dirname, join } from "node:path";
 import { parse, stringify, type TomlTable } from "smol-toml";
-import { cacheFolder, digest } from "../cache/entries.js";
+import { cacheFolder, digest, writeAtomically } from "../cache/entries.js";
+import type { DumpOptions } from "../dumps/options.js";
+import { CACHE_FORMAT } from "../dumps/settings.js";
 import { BuildError } from "../errors.js";
-import type { DumpOptions } from "../options.js";
 import { type Finished, run } from "../programs/run.js";
-import { type Rustc, toolBeside } from "../programs/tools.js";
+import { cargoBeside, type Rustc } from "../programs/tools.js";
+import type { Project } from "./project.js";
 
 type Cargo = (cwd: string, ...args: string[]) => Promise<Finished>;
 
 const SHIPPED_LOCK = "Cargo.lock.shipped";
 
-/** Goes back to the dependencies that a crate was published with, if it names any and has not yet. */
-export function useShippedLock(folder: string): boolean {
+/** Any other failure may be the network's, and must not decide what later runs build. */
+const NO_SOLUTION = /^error: (?:failed to select a version|no matching package)/m;
+
+/**
+ * Builds with the newest dependencies. If the code does not compile with those, it tries the ones that
+ * the crate was published with, and keeps them if that helps.
+ */
+export async function withEitherLock<T>(folder: string, build: () => Promise<T>): Promise<T> {
   const shipped = join(folder, SHIPPED_LOCK);
-  if (!existsSync(shipped)) return false;
-  renameSync(shipped, join(folder, "Cargo.lock"));
-  return true;
+  const lock = join(folder, "Cargo.lock");
+  try {
+    return await build();
+  } catch (error) {
+    if (!(error instanceof BuildError && existsSync(shipped)) || FETCH_FAILURE.test(error.diagnostics))
+      throw error;
+    const newest = readFileSync(lock);
+    writeAtomically(lock, readFileSync(shipped));
+    return build().catch((other: unknown) => {
+      writeAtomically(lock, newest);
+      throw other instanceof BuildError ? error : other;
+    });
+  }
 }
+
+const FETCH_FAILURE = /^error: failed to (?:download|get|fetch|query|load source|update)/m;
 
 export async function fetchCrate(
   name: string,
@@ -36,34 +57,36 @@ export async function fetchCrate(
   options: DumpOptions,
 ): Promise<string> {
   const target = `${name}@${version}`;
-  const parent = join(cacheFolder(), "crates", digest(rustc.version));
-  const folder = join(parent, `${name}-${version}${options.tests ? "-tests" : ""}`);
+  const parent = join(cacheFolder(), "crates", digest(JSON.stringify([CACHE_FORMAT, rustc.version])));
+  const needsDevelopment = Boolean(
+    options.tests || options.benches || options.allTargets || options.examples?.length,
+  );
+  const folder = join(parent, `${name}-${version}${needsDevelopment ? "-tests" : ""}`);
   if (existsSync(folder)) return folder;
+  options.onProgress?.(`fetching ${target}`);
   mkdirSync(parent, { recursive: true });
   const draft = mkdtempSync(join(parent, "draft-"));
   const cargo: Cargo = (cwd, ...args) =>
-    run(
-      toolBeside(rustc.program, "cargo"),
-      [...args, "--color=never", ...(options.offline ? ["--offline"] : [])],
-      {
-        cwd,
-        env: {
-          CARGO_RESOLVER_INCOMPATIBLE_RUST_VERSIONS: "fallback",
-          ...rustc.env,
-        },
-        signal: options.signal,
+    run(cargoBeside(rustc.program), [...args, "--color=never", ...(options.offline ? ["--offline"] : [])], {
+      cwd,
+      env: {
+        CARGO_RESOLVER_INCOMPATIBLE_RUST_VERSIONS: "fallback",
+        ...rustc.env,
       },
-    );
+      signal: options.signal,
+    });
   try {
     const source = await download(name, version, rustc, draft, cargo);
     const copy = join(draft, "copy");
     cpSync(source, copy, { recursive: true });
-    standAlone(join(copy, "Cargo.toml"), options.tests === true);
+    standAlone(join(copy, "Cargo.toml"), needsDevelopment);
     for (const file of ["rust-toolchain", "rust-toolchain.toml"]) rmSync(join(copy, file), { force: true });
     if (existsSync(join(copy, "Cargo.lock"))) cpSync(join(copy, "Cargo.lock"), join(copy, SHIPPED_LOCK));
     // The newest dependencies are shared between crates. The crate's own lock file can hold yanked ones.
     const resolved = await cargo(copy, "generate-lockfile");
-    if (!resolved.ok && !existsSync(join(copy, "Cargo.lock"))) throw new BuildError(target, resolved.stderr);
+    const hasNoSolution = !options.offline && NO_SOLUTION.test(resolved.stderr);
+    if (!resolved.ok && !(hasNoSolution && existsSync(join(copy, "Cargo.lock"))))
+      throw new BuildError(target, resolved.stderr);
     if (!existsSync(folder)) renameSync(copy, folder);
     return folder;
   } finally {
@@ -128,4 +151,10 @@ function standAlone(path: string, tests: boolean): void {
   delete (manifest.package as TomlTable | undefined)?.["rust-version"];
   delete manifest.profile;
   writeFileSync(path, stringify({ ...manifest, workspace: {} }));
+}
+
+/** A copy is a workspace of one package, which spares asking cargo. */
+export function copiedProject(name: string, folder: string): Project {
+  const member = { id: name, name, manifest_path: join(folder, "Cargo.toml"), targets: [] };
+  return { folder, root: folder, members: [member], defaultMembers: [name], digest: "" };
 }

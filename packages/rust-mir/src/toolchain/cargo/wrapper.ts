@@ -1,83 +1,92 @@
-// Cargo runs this in place of rustc for the workspace's own crates.
-
+// Cargo runs this in place of rustc. It dumps the crates of the selected packages, and passes on the rest.
 import { spawnSync } from "node:child_process";
-import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { digest } from "../cache/entries.js";
-import { dumpUnit, unitEntry } from "../dumps/unit.js";
-import { stayInProcessGroup } from "../programs/run.js";
+import { readFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import { allowingUnstable, type Compilation } from "../programs/compilation.js";
+import { digestOfVariable, report, type WrapperOrders } from "./wrapping.js";
 
-/** Passed in `PCG_DUMP`, in a form without backslashes or line breaks. */
-export interface WrapperSettings {
-  readonly dumps: string;
-  readonly checkerFlags: readonly string[];
-  readonly rustcArgs: readonly string[];
-  /** The user's own workspace wrapper, whose place this one takes. */
-  readonly userWrapper: string | undefined;
-}
+/** These would keep the compiler out of pcg's reach, and cannot store its dumps. */
+const COMPILER_CACHES = /^(?:sccache|cachepot|buildcache|kache)$/;
 
-stayInProcessGroup();
-const [rustc, ...args] = process.argv.slice(2);
-const encoded = process.env.PCG_DUMP ?? "";
-const { dumps, checkerFlags, rustcArgs, userWrapper } = JSON.parse(
-  Buffer.from(encoded, "hex").toString(),
-) as WrapperSettings;
-const command = userWrapper ? [userWrapper, rustc] : [rustc];
+const orders = JSON.parse(process.env.PCG_DUMP ?? "") as WrapperOrders;
+const { outer, inner } = orders.wrappers;
+const given = process.argv.slice(2);
+// Node does not pass on the pipes of cargo's job server, and rustc would warn of that.
+for (const name of ["CARGO_MAKEFLAGS", "MAKEFLAGS", "MFLAGS"]) delete process.env[name];
+
+/** In the outer wrapper's place, cargo itself has put the inner one before rustc. */
+const commandLength = outer && inner && given[0] === inner ? 2 : 1;
+const wrapper = outer || inner;
+const command = [...(wrapper ? [wrapper] : []), ...given.slice(0, commandLength)];
+// Cargo puts the arguments in a file if they are too long for the system.
+const args = given
+  .slice(commandLength)
+  .flatMap((arg) => (arg.startsWith("@") ? readFileSync(arg.slice(1), "utf8").trimEnd().split("\n") : arg));
 
 function optionValue(flag: string): string | undefined {
   return args.includes(flag) ? args[args.indexOf(flag) + 1] : undefined;
 }
 
-/** The rest of the environment is the user's, and may hold secrets: it stays out of the cache. */
-function addedByCargo(): Record<string, string> {
-  const inherited = new Set(process.env.PCG_INHERITED?.split(","));
-  const added: Record<string, string> = {};
+function compilationOf(crate: string): Compilation {
+  const inherited = new Set(orders.inherited);
+  const env: Record<string, string> = {};
   for (const [name, value = ""] of Object.entries(process.env))
-    if (!name.startsWith("PCG_") && !inherited.has(digest(`${name}=${value}`))) added[name] = value;
-  return added;
+    if (
+      !/^(?:PCG_DUMP|PATH|RUSTC_(?:WORKSPACE_)?WRAPPER|__CARGO_TEST.*)$/.test(name) &&
+      !inherited.has(digestOfVariable(name, value))
+    )
+      env[name] = value;
+  const isIncremental = (i: number): boolean => args[i] === "-C" && args[i + 1]?.startsWith("incremental=");
+  const own = args.filter((_, i) => !isIncremental(i) && !isIncremental(i - 1));
+  const [program, ...rest] = command.filter((it) => !COMPILER_CACHES.test(basename(it)));
+  return {
+    program,
+    args: [...rest, ...own, "--cap-lints=allow", ...orders.rustcArgs],
+    cwd: process.cwd(),
+    env: { ...env, ...allowingUnstable(crate) },
+    rustc: command[command.length - 1],
+    crate,
+    source: args[args.findIndex((arg) => arg.startsWith("--edition")) + 1],
+  };
 }
 
-async function main(): Promise<boolean> {
+async function main(): Promise<number> {
   const crate = optionValue("--crate-name");
   const output = optionValue("--out-dir");
-  const source = args[args.findIndex((arg) => arg.startsWith("--edition")) + 1];
-  const isCheck = args.includes("--emit=dep-info,metadata");
-  const plainly = (): boolean =>
-    spawnSync(command[0], [...command.slice(1), ...args], { stdio: "inherit" }).status === 0;
-  if (!isCheck || crate === undefined || output === undefined) return plainly();
-  const stem = crate + (args.find((arg) => arg.startsWith("extra-filename="))?.split("=")[1] ?? "");
-  const depInfo = join(output, `${stem}.d`);
-  if (process.env.CARGO_PRIMARY_PACKAGE === undefined) {
-    if (!plainly()) return false;
-  } else {
-    const home = join(dumps, stem);
-    const all = [...args, "--cap-lints=allow", ...rustcArgs];
-    const result = await dumpUnit(home, {
-      command,
-      args: all,
-      source,
-      crate,
-      depInfo,
-      checkerFlags,
-      env: addedByCargo(),
+  const suffix = args.find((arg) => arg.startsWith("extra-filename="))?.split("=")[1];
+  const isSelected =
+    process.env.CARGO_PRIMARY_PACKAGE !== undefined && args.includes("--emit=dep-info,metadata");
+  if (!isSelected || crate === undefined || output === undefined || suffix === undefined) {
+    // Cargo's own time limit, and its process group, hold for this too.
+    const { status, error } = spawnSync(command[0], [...command.slice(1), ...given.slice(commandLength)], {
+      stdio: "inherit",
     });
-    process.stderr.write(result.stderr);
-    if (!result.ok) return false;
-    const watched = unitEntry(home).replaceAll(" ", "\\ ");
-    writeFileSync(
-      depInfo,
-      readFileSync(depInfo, "utf8").replace("\n", () => ` ${watched}\n`),
-    );
+    if (error) throw error;
+    return status ?? 1;
   }
-  // Other settings may select this crate, or dump it differently.
-  appendFileSync(depInfo, `\n# env-dep:PCG_DUMP=${encoded}\n`);
-  return true;
+  const [{ buildUnit }, { stayInProcessGroup }] = await Promise.all([
+    import("../dumps/build-unit.js"),
+    import("../programs/run.js"),
+  ]);
+  stayInProcessGroup();
+  const home = join(orders.dumps, crate + suffix);
+  const { ok, stderr, unit } = await buildUnit({
+    home,
+    compilation: compilationOf(crate),
+    settings: orders.settings,
+    tolerance: orders.tolerance,
+    incremental: orders.incremental,
+    depInfo: join(output, `${crate}${suffix}.d`),
+    onEarlyBodies: orders.reportsEarlyBodies
+      ? (folder, bodies) => report(orders, { kind: "early", folder, bodies })
+      : undefined,
+  });
+  process.stderr.write(stderr);
+  if (!ok) report(orders, { kind: "failed", home: unit && home });
+  return ok ? 0 : 1;
 }
 
-process.exitCode = await main().then(
-  (ok) => (ok ? 0 : 1),
-  (error: Error) => {
-    process.stderr.write(`error: cannot dump the crate: ${error.message}\n`);
-    return 1;
-  },
-);
+process.exitCode = await main().catch((error: Error) => {
+  process.stderr.write(`error: cannot dump the crate: ${error.message}\n`);
+  return 1;
+});

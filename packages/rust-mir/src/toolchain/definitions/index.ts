@@ -6,7 +6,7 @@ import { type DumpedPath, nameBodies } from "./body-names.js";
 import { type DeclaredItem, declaredItems } from "./declared-items.js";
 import { expand, optionValues } from "./expand.js";
 import { directDependencies, SYSROOT_CRATES } from "./extern-crates.js";
-import { idOf, readItems } from "./items.js";
+import { readItems } from "./items.js";
 import { type OwnTypes, readOwnTypes, TypeScopes } from "./own-types.js";
 import { ProbedTypes } from "./probed-types.js";
 import { Resolver } from "./resolve.js";
@@ -25,8 +25,6 @@ export interface Definitions {
   readonly warnings: readonly string[];
   /** A distinct name for each body. */
   nameBodies(bodies: readonly DumpedPath[]): string[];
-  /** The path of each function with a body, in the segments of a body's id. */
-  functionPaths(): Iterable<readonly string[]>;
   /** Every item after its parent. There are none if rustc could not parse the crate. */
   items(): readonly DeclaredItem[];
 }
@@ -55,8 +53,6 @@ export async function readDefinitions(compilation: Compilation, signal?: AbortSi
     stored: { ...types, layouts, externCrateItems },
     warnings,
     nameBodies: (bodies) => nameBodies(bodies, tree),
-    functionPaths: () =>
-      tree.all.filter((it) => it.kind === "fn" && it.hasBody).map((it) => idOf(it).split("-")),
     items: () => declaredItems(tree, expanded),
   };
 }

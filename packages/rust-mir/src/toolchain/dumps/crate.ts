@@ -7,10 +7,11 @@ import { parseBody } from "../../parse/body.js";
 import type { Exported } from "../../parse/import.js";
 import { readEntry } from "../cache/entries.js";
 import { type CrateTypes, openTypes } from "../definitions/index.js";
-import { DamagedCacheError } from "../errors.js";
+import { type CrateError, DamagedCacheError, UncheckedBodyError } from "../errors.js";
 import type { BodyEntry } from "./body-entry.js";
-import { DumpFiles } from "./dump-files.js";
+import { type BodyFiles, fitsFileName, readBodyFiles, stemOf } from "./dump-files.js";
 import { bodiesAround } from "./extent.js";
+import { hasSameSources, stampOf } from "./inputs.js";
 import { draftEntry, type Unit, unitEntry } from "./unit.js";
 
 /** Plain data that names a dumped crate, to hand to a worker thread. Its form is private. */
@@ -22,27 +23,39 @@ export class Crate {
   /** The folder that the files in spans are relative to. */
   readonly root: string;
   readonly bodies: readonly BodyEntry[];
+  /** The names of the bodies that `DumpOptions.functionsOnly` left out. */
+  readonly skipped: readonly string[];
+  /** The compiler's errors that lie in no body. See `DumpOptions.keepUnchecked`. */
+  readonly errors: readonly CrateError[];
   readonly layouts: Layouts;
   /** What makes the result poorer than it could be, such as a declaration that cannot be read. */
   readonly warnings: readonly string[];
+  /** The environment variables that its macros and the build scripts have said that they read. */
+  readonly variables: readonly string[];
   /** Differs for every run of the compiler. */
   readonly handle: CrateHandle;
-  private readonly files: DumpFiles;
   private readonly types: CrateTypes;
+  private entries: ReadonlyMap<string, BodyEntry> | undefined;
+  private readonly realPaths = new Map<string, string | undefined>();
+  private stampsWhenCurrent: string | undefined;
 
   /** @internal */
   constructor(
     private readonly unit: Unit,
     private readonly untestedCompiler?: string,
   ) {
-    this.name = unit.crate;
-    this.root = unit.root;
-    this.bodies = unit.bodies;
+    const isSkipped = ({ kind, rejections }: BodyEntry): boolean =>
+      unit.settings.functionsOnly && kind === "constant" && !rejections;
+    this.name = unit.compilation.crate;
+    this.root = unit.compilation.cwd;
+    this.bodies = unit.bodies.filter((it) => !isSkipped(it));
+    this.skipped = unit.bodies.filter(isSkipped).map(({ name }) => name);
+    this.errors = unit.failure?.outside ?? [];
     this.types = openTypes(unit.definitions, unit.compilation);
     this.layouts = this.types.layouts;
     this.warnings = unit.warnings;
+    this.variables = Object.keys(unit.inputs.variables);
     this.handle = JSON.stringify([unit.folder, untestedCompiler]) as CrateHandle;
-    this.files = new DumpFiles(unit.folder, unit.crate);
   }
 
   static open(handle: CrateHandle): Crate {
@@ -54,75 +67,118 @@ export class Crate {
 
   /** Parses one of `bodies`. Throws `DumpError` or `LimitError`, which cost that body alone. */
   body(entry: BodyEntry, limits?: Partial<Limits>): Body {
-    return this.parse(entry, limits, {});
+    return this.parse(entry, this.filesOf(entry), limits, {});
   }
 
   /** A body as text that `importBody` of the same release reads without the cache, even in a browser. */
   exportBody(entry: BodyEntry, limits?: Partial<Limits>): string {
     const dumps: Record<string, string> = {};
-    const { id, name, typeScope } = this.parse(entry, limits, dumps);
+    const files = this.filesOf(entry);
+    const { id, name, typeScope } = this.parse(entry, files, limits, dumps);
     return JSON.stringify({
       id,
       name,
       dumps,
-      regionGraph: this.files.regionGraph(id),
+      regionGraph: files.regionGraph?.toString(),
       typeScope,
     } satisfies Exported);
   }
 
   private parse(
-    { id, name, bytes, checksum }: BodyEntry,
+    { id, name }: BodyEntry,
+    files: BodyFiles,
     limits: Partial<Limits> | undefined,
     used: Record<string, string>,
   ): Body {
-    if (bytes === undefined) throw new DumpError("rustc wrote no dump: the path is too long for a file name");
-    const read = (body: string, expected: number | undefined): string => {
-      const text = this.files.verifiedText(body, expected);
-      if (text === undefined) throw new DamagedCacheError();
-      used[body] = text;
-      return text;
-    };
     const dumpOf = (other: string): string => {
-      if (this.bodies.length === 0) return this.files.text(other);
-      const entry = this.bodies.find((it) => it.id === other);
-      if (entry?.bytes === undefined) throw new DumpError(`rustc wrote no dump of ${other}`);
-      return read(other, entry.checksum);
+      used[other] = this.filesById(other).mir.toString();
+      return used[other];
     };
-    const text = read(id, checksum);
+    const text = files.mir.toString();
+    used[id] = text;
     try {
       return parseBody(text, {
         id,
         name,
         layouts: this.layouts,
         typeScope: this.types.scopeOf(id),
-        regionGraph: this.files.regionGraph(id),
-        dataflowGraph: this.files.dataflowGraph(id),
+        regionGraph: files.regionGraph?.toString(),
+        dataflowGraph: files.dataflowGraph?.toString(),
         dumpOf,
         limits,
       });
     } catch (error) {
-      if (!(error instanceof DumpError) || this.untestedCompiler === undefined) throw error;
+      if (
+        !(error instanceof DumpError) ||
+        error instanceof DamagedCacheError ||
+        this.untestedCompiler === undefined
+      )
+        throw error;
       throw new DumpError(`${error.message} (${this.untestedCompiler} is newer than pcg knows)`);
     }
   }
 
+  private filesOf({ id, name, bytes, checksum, unchecked, rejections = [] }: BodyEntry): BodyFiles {
+    if (unchecked) throw new UncheckedBodyError(name, rejections.map(({ rendered }) => rendered).join(""));
+    if (bytes === undefined)
+      throw new DumpError(
+        `rustc wrote no dump${fitsFileName(this.name, id) ? "" : ": the path is too long for a file name"}`,
+      );
+    const files = this.read(id);
+    if (!files || files.checksum !== checksum) throw new DamagedCacheError();
+    return files;
+  }
+
+  private filesById(id: string): BodyFiles {
+    this.entries ??= new Map(this.unit.bodies.map((it) => [it.id, it]));
+    const entry = this.entries.get(id);
+    // A draft lists no bodies, so there is no checksum to compare.
+    const files =
+      entry?.bytes !== undefined ? this.filesOf(entry) : this.entries.size === 0 ? this.read(id) : undefined;
+    if (!files) throw new DumpError(`rustc wrote no dump of ${id}`);
+    return files;
+  }
+
+  private read(id: string): BodyFiles | undefined {
+    const { stems, folder, settings } = this.unit;
+    return readBodyFiles(
+      Object.hasOwn(stems, id) ? stems[id] : stemOf(folder, this.name, id),
+      settings.dataflow,
+    );
+  }
+
   /** Whether a file is among the crate's sources. */
   isBuiltFrom(path: string): boolean {
-    const real = realpathSync(path);
-    return Object.keys(this.unit.sources).some((file) => existsSync(file) && realpathSync(file) === real);
+    const real = realpathSync.native(path);
+    return Object.keys(this.unit.inputs.sources).some((file) => this.realPath(file) === real);
   }
 
   /** The bodies written around a position in a file, innermost first. Without a column, around its line. */
   bodiesAt(path: string, at: { line: number; column?: number }): BodyEntry[] {
-    const real = realpathSync(path);
-    const files = [...new Set(this.bodies.map(({ span }) => span?.file))].filter((file) => {
-      const full = file === undefined ? undefined : resolve(this.root, file);
-      return full !== undefined && existsSync(full) && realpathSync(full) === real;
-    });
+    const real = realpathSync.native(path);
     return bodiesAround(
-      this.bodies.filter(({ span }) => files.includes(span?.file)),
+      this.bodies.filter(({ span }) => span !== undefined && this.realPath(span.file) === real),
       at,
     );
+  }
+
+  private realPath(file: string): string | undefined {
+    if (!this.realPaths.has(file)) {
+      const full = resolve(this.root, file);
+      this.realPaths.set(file, existsSync(full) ? realpathSync.native(full) : undefined);
+    }
+    return this.realPaths.get(file);
+  }
+
+  /** Whether its own sources are as they were, and no later run has replaced its dumps. */
+  isCurrent(): boolean {
+    const { inputs, folder } = this.unit;
+    const stamps = [unitEntry(dirname(folder)), ...Object.keys(inputs.sources)].map(stampOf).join();
+    if (stamps === this.stampsWhenCurrent) return true;
+    if (readEntry<Unit>(unitEntry(dirname(folder)))?.folder !== folder || !hasSameSources(inputs))
+      return false;
+    this.stampsWhenCurrent = stamps;
+    return true;
   }
 
   /** Deletes the dumps from the cache. */

@@ -1,6 +1,7 @@
 import type { Span } from "../../model/body.js";
 import { comparePositions, type Position } from "../syntax.js";
 import type { BodyEntry } from "./body-entry.js";
+import { rootOf } from "./ids.js";
 
 const SPAN = /scope \d+ at (.*):(\d+):(\d+): (\d+):(\d+)$/;
 
@@ -26,7 +27,7 @@ export function extentOf(id: string, dump: Buffer): Span | undefined {
   }
   const { endLine, endColumn } = end;
   if (/\{closure#\d+\}$/.test(id)) return { ...result, endLine, endColumn };
-  const signature = dump.lastIndexOf("\n|\n", declaration);
+  const signature = Math.max(0, dump.lastIndexOf("\n|\n", declaration));
   const debug = dump.subarray(signature, declaration).indexOf("\n    debug ");
   const parameter = debug < 0 ? undefined : spanAt(signature + debug);
   const line = parameter?.file === result.file ? Math.min(parameter.line, result.line) : result.line;
@@ -43,11 +44,11 @@ function indentedLine(dump: Buffer, spaces: number, text: string, from: number):
 }
 
 /** Those of the bodies that are written around a position, innermost first. Without a column, around its line. */
-export function bodiesAround(
-  bodies: readonly BodyEntry[],
+export function bodiesAround<B extends Pick<BodyEntry, "id" | "kind" | "span">>(
+  bodies: readonly B[],
   at: { line: number; column?: number },
-): BodyEntry[] {
-  const start = ({ span }: BodyEntry): Position => span as Span;
+): B[] {
+  const start = ({ span }: B): Position => span as Span;
   const around = bodies.filter(({ span }) => {
     if (!span) return false;
     const end = { line: span.endLine, column: span.endColumn };
@@ -57,5 +58,10 @@ export function bodiesAround(
     ];
     return comparePositions(span, first) <= 0 && comparePositions(last, end) < 0;
   });
-  return around.sort((a, b) => comparePositions(start(b), start(a)) || b.id.length - a.id.length);
+  // `#[test] fn f` is `f#1`, after a constant `f` of the harness, which with its closure has the same span.
+  const harness = around.filter(
+    ({ id, kind }) => kind === "constant" && around.some((it) => it.id === `${id}#1`),
+  );
+  const written = around.filter(({ id }) => !harness.some((it) => it.id === rootOf(id)));
+  return written.sort((a, b) => comparePositions(start(b), start(a)) || b.id.length - a.id.length);
 }

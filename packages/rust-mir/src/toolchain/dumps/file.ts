@@ -1,23 +1,72 @@
-import { randomUUID } from "node:crypto";
-import { readFileSync, rmSync } from "node:fs";
+import { mkdirSync, readFileSync, rmSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { cacheFolder, digest } from "../cache/entries.js";
 import { withLock } from "../cache/lock.js";
 import { BuildError, ToolchainError } from "../errors.js";
-import { checkerFlagsOf, type DumpOptions, UNIT_FORMAT } from "../options.js";
+import { allowingUnstable, type Compilation } from "../programs/compilation.js";
 import type { Rustc } from "../programs/tools.js";
-import { watchingBodies } from "./early-bodies.js";
-import { compileErrors, diagnosticsIn, render } from "./rejections.js";
-import { dumpUnit, isRejected, readUnit, type Unit } from "./unit.js";
+import { compileErrors, diagnosticsIn, render } from "./diagnostics.js";
+import { hasSameSources, hasSameSurroundings } from "./inputs.js";
+import type { DumpOptions } from "./options.js";
+import { earlyBodiesTo, settingsOf, toleranceOf } from "./request.js";
+import { ATTEMPTS, CACHE_FORMAT } from "./settings.js";
+import { readCurrentUnit, type Unit } from "./unit.js";
+
+/** A smaller file is dumped from scratch in no more time than rustc takes to save its state. */
+const WORTH_KEEPING_BYTES = 8000;
 
 /** Dumps a lone `.rs` file as a library, so that it needs no `main`. */
 export async function dumpFile(target: string, rustc: Rustc, options: DumpOptions): Promise<Unit> {
-  const { edition = "2021", rustcArgs = [], signal } = options;
-  const checkerFlags = checkerFlagsOf(rustc, options);
   const source = resolve(target);
-  const mark = readFileSync(source).subarray(0, 2).toString("hex");
+  const content = readFileSync(source);
+  const mark = content.subarray(0, 2).toString("hex");
   if (mark === "fffe" || mark === "feff")
     throw new BuildError(target, `error: ${target} is UTF-16, and rustc reads only UTF-8`);
+  const settings = settingsOf(rustc, options);
+  const plain = compilationOf(source, rustc, options);
+  const home = join(
+    cacheFolder(),
+    "dumps",
+    digest(JSON.stringify([CACHE_FORMAT, rustc.identity, plain, settings])),
+  );
+  const output = join(home, "output");
+  const depInfo = `${output}.d`;
+  const compilation = {
+    ...plain,
+    args: [...plain.args, `--emit=metadata=${output}.rmeta,dep-info=${depInfo}`, "--out-dir", home],
+  };
+  const cached = (): Unit | undefined => {
+    const unit = options.cache === false ? undefined : readCurrentUnit(home);
+    return unit && !unit.failure && hasSameSurroundings(unit.inputs) ? unit : undefined;
+  };
+  const build = async (): Promise<Unit> => {
+    const { buildUnit } = await import("./build-unit.js");
+    if (options.cache === false) rmSync(home, { recursive: true });
+    mkdirSync(home, { recursive: true });
+    options.onProgress?.(`checking ${compilation.crate}`);
+    for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+      const { unit, stderr } = await buildUnit({
+        home,
+        compilation,
+        settings,
+        depInfo,
+        tolerance: toleranceOf(options),
+        incremental:
+          options.cache !== false &&
+          (content.length > WORTH_KEEPING_BYTES || /\bmod \w+;/.test(content.toString())),
+        onEarlyBodies: earlyBodiesTo(options, rustc),
+        signal: options.signal,
+      });
+      if (!unit) throw new BuildError(target, render(stderr), compileErrors(diagnosticsIn(stderr)));
+      if (hasSameSources(unit.inputs)) return unit;
+    }
+    throw new ToolchainError(`${target} keeps changing while it is compiled`);
+  };
+  return cached() ?? withLock(home, options, async () => cached() ?? build());
+}
+
+function compilationOf(source: string, rustc: Rustc, options: DumpOptions): Compilation {
+  const { edition = "2021", rustcArgs = [], targetTriple } = options;
   const given = (flag: string): string | undefined => {
     const at = rustcArgs.findIndex((arg) => arg === flag || arg.startsWith(`${flag}=`));
     return at < 0 ? undefined : rustcArgs[at].slice(flag.length + 1) || (rustcArgs[at + 1] ?? "");
@@ -30,45 +79,18 @@ export async function dumpFile(target: string, rustc: Rustc, options: DumpOption
   const args = [source, "--cap-lints=allow", "--error-format=json", ...rustcArgs];
   if (given("--crate-name") === undefined) args.push(`--crate-name=${crate}`);
   if (given("--edition") === undefined) args.push(`--edition=${edition}`);
-  if (options.tests) args.push("--test");
+  if (targetTriple !== undefined) args.push(`--target=${targetTriple}`);
+  if (options.tests || options.benches || options.allTargets) args.push("--test");
   else if (given("--crate-type") === undefined) args.push("--crate-type=lib");
-  const key = [UNIT_FORMAT, rustc.version, args, checkerFlags, rustcArgs.length > 0 && process.cwd()];
-  const home = join(cacheFolder(), "dumps", digest(JSON.stringify(key)));
-  return withLock(home, options, async () => {
-    const cached = options.cache === false ? undefined : readUnit(home);
-    const isSet = ([name, value]: [string, string | null]): boolean => (process.env[name] ?? null) === value;
-    if (
-      cached &&
-      (options.keepRejected || !isRejected(cached)) &&
-      Object.entries(cached.variables).every(isSet)
-    )
-      return cached;
-
-    const output = join(home, randomUUID());
-    const depInfo = `${output}.d`;
-    args.push(`--emit=metadata=${output}.rmeta,dep-info=${depInfo}`, "--out-dir", home);
-    // Paths in the user's arguments are relative to where they are; otherwise the file picks the toolchain.
-    const cwd = rustcArgs.length > 0 ? process.cwd() : dirname(source);
-    try {
-      const command = [rustc.program];
-      const dumping = dumpUnit(home, {
-        command,
-        args,
-        source,
-        crate,
-        depInfo,
-        checkerFlags,
-        cwd,
-        signal,
-      });
-      const { ok, stderr } = await watchingBodies({ home }, options.onEarlyBodies, dumping);
-      if (!ok && !(options.keepRejected && readUnit(home)?.bodies.some((it) => it.rejections)))
-        throw new BuildError(target, render(stderr), compileErrors(diagnosticsIn(stderr)));
-    } finally {
-      for (const file of [depInfo, `${output}.rmeta`]) rmSync(file, { force: true });
-    }
-    const unit = readUnit(home);
-    if (!unit) throw new ToolchainError(`${target} changed while it was compiled`);
-    return unit;
-  });
+  // Paths in the user's arguments are relative to where they are; otherwise the file picks the toolchain.
+  const cwd = rustcArgs.length > 0 ? process.cwd() : dirname(source);
+  return {
+    program: rustc.program,
+    args,
+    cwd,
+    env: allowingUnstable(crate),
+    rustc: rustc.program,
+    crate,
+    source,
+  };
 }

@@ -1,20 +1,26 @@
 // A stable cargo does not print its configuration, so this follows its rules of precedence.
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";
 import { parse } from "smol-toml";
-import { readIfPresent } from "../cache/entries.js";
 import { ToolchainError } from "../errors.js";
 import { run } from "./run.js";
 
 const FIRST_MINOR_WITH_INCLUDE = 94;
 
-type Setting = "rustc" | "rustc-workspace-wrapper";
+type Setting = "rustc" | "rustc-wrapper" | "rustc-workspace-wrapper";
 
 interface Config {
-  readonly build?: Readonly<Partial<Record<Setting, string>>>;
+  readonly build?: Readonly<Partial<Record<Setting | "target" | "rustflags", unknown>>>;
   readonly include?: readonly (string | { readonly path: string })[];
+  readonly target?: unknown;
+  readonly profile?: unknown;
+  readonly env?: unknown;
+  readonly patch?: unknown;
 }
+
+const DECIDING_VARIABLES =
+  /^(?:RUSTFLAGS|RUSTC_BOOTSTRAP|RUSTC_(?:WORKSPACE_)?WRAPPER|CARGO_(?:ENCODED_RUSTFLAGS|BUILD_(?:TARGET|RUSTFLAGS|RUSTC_.*)|PROFILE_.*|TARGET_.*_RUSTFLAGS|RESOLVER_.*))$/;
 
 /** The program that `cargo` would run in a folder for a setting of `[build]`. An empty name turns a wrapper off. */
 export async function configuredProgram(
@@ -25,33 +31,63 @@ export async function configuredProgram(
   const variable = setting.toUpperCase().replaceAll("-", "_");
   const named = process.env[variable] ?? process.env[`CARGO_BUILD_${variable}`];
   if (named !== undefined) return programFrom(".", named);
+  for await (const { file, config } of configsOf(folder, cargo)) {
+    const own = config.build?.[setting];
+    if (typeof own === "string") return programFrom(dirname(dirname(file)), own);
+  }
+  return undefined;
+}
+
+/** The variables and settings that change what cargo compiles in a folder, or for which platform. */
+export async function decidingSettings(folder: string, cargo: string): Promise<unknown[]> {
+  const settings: unknown[] = Object.entries(process.env)
+    .filter(([name]) => DECIDING_VARIABLES.test(name))
+    .sort();
+  for await (const { config } of configsOf(folder, cargo)) {
+    const { build = {}, target, profile, env, patch } = config;
+    const own = [
+      build.target,
+      build.rustflags,
+      build["rustc-wrapper"],
+      build["rustc-workspace-wrapper"],
+      target,
+      profile,
+      env,
+      patch,
+    ];
+    if (own.some((it) => it !== undefined)) settings.push(own);
+  }
+  return settings;
+}
+
+/** The one that takes precedence comes first. */
+async function* configsOf(folder: string, cargo: string): AsyncGenerator<{ file: string; config: Config }> {
   const seen = new Set<string>();
   const pending = configFiles(folder);
   for (let file = pending.shift(); file !== undefined; file = pending.shift()) {
     if (seen.has(file)) continue;
     seen.add(file);
-    const { build, include } = readConfig(file);
-    const own = build?.[setting];
-    if (typeof own === "string") return programFrom(dirname(dirname(file)), own);
-    if (!Array.isArray(include) || !(await readsIncludes(cargo, folder))) continue;
+    const config = readConfig(file);
+    yield { file, config };
+    const { include } = config;
+    if (!Array.isArray(include) || (await cargoMinor(cargo, folder)) < FIRST_MINOR_WITH_INCLUDE) continue;
     for (const it of include) pending.unshift(resolve(dirname(file), typeof it === "string" ? it : it.path));
   }
-  return undefined;
 }
 
 function readConfig(file: string): Config {
   try {
-    return parse(readIfPresent(file)?.toString() ?? "") as Config;
+    return parse(existsSync(file) ? readFileSync(file, "utf8") : "") as Config;
   } catch (error) {
     throw new ToolchainError(`cannot read ${file}: ${(error as Error).message}`);
   }
 }
 
-async function readsIncludes(cargo: string, folder: string): Promise<boolean> {
+export async function cargoMinor(cargo: string, folder: string): Promise<number> {
   const { stdout, stderr } = await run(cargo, ["-V"], { cwd: folder, isBrief: true });
   const minor = /^cargo \d+\.(\d+)/.exec(stdout);
   if (!minor) throw new ToolchainError(`${cargo} -V failed: ${(stderr || stdout).trim()}`);
-  return +minor[1] >= FIRST_MINOR_WITH_INCLUDE;
+  return +minor[1];
 }
 
 /** The nearest comes first. */

@@ -13,3 +13,8 @@ export interface Compilation {
   /** The crate's root file, which `args` includes. */
   readonly source: string;
 }
+
+/** The variables that allow `-Z` flags for one crate, and keep a crash's report out of the user's folder. */
+export function allowingUnstable(crate: string): Record<string, string> {
+  return { RUSTC_BOOTSTRAP: process.env.RUSTC_BOOTSTRAP === "1" ? "1" : crate, RUSTC_ICE: "0" };
+}

@@ -13,6 +13,8 @@ export interface Rustc {
   /** As `rustc -V` prints it. */
   readonly version: string;
   readonly host: string;
+  /** Tells it from every other compiler. */
+  readonly identity: string;
   /** Has cargo use this compiler. */
   readonly env: Readonly<Record<string, string>>;
   /** Newer than every version that the parser is tested on. */
@@ -22,10 +24,10 @@ export interface Rustc {
 }
 
 /** The compiler that applies in a folder: the one named to cargo, or the one on `PATH` under any toolchain file. */
-export async function findRustc(folder: string): Promise<Rustc> {
-  const named = await configuredProgram("rustc", folder, toolBeside("rustc", "cargo"));
+export async function findRustc(folder: string, signal?: AbortSignal): Promise<Rustc> {
+  const named = await configuredProgram("rustc", folder, cargoBeside("rustc"));
   const program = named || "rustc";
-  const { ok, stdout, stderr } = await run(program, ["-vV"], { cwd: folder, isBrief: true });
+  const { ok, stdout, stderr } = await run(program, ["-vV"], { cwd: folder, signal, isBrief: true });
   const release = /^release: (\d+)\.(\d+)/m.exec(stdout);
   const host = /^host: (.*)/m.exec(stdout);
   if (!ok || !release || !host)
@@ -43,6 +45,7 @@ export async function findRustc(folder: string): Promise<Rustc> {
     program,
     version,
     host: host[1],
+    identity: `${program}\n${stdout}`,
     env: named ? { RUSTC: named } : {},
     checkerFlags,
     untested: +release[1] > 1 || +release[2] > NEWEST_TESTED_MINOR,
@@ -50,16 +53,21 @@ export async function findRustc(folder: string): Promise<Rustc> {
 }
 
 /** The compiler of the current folder, for a build in another, where rustup could choose otherwise. */
-export async function carriedRustc(): Promise<Rustc> {
+export async function carriedRustc(signal?: AbortSignal): Promise<Rustc> {
   // Without rustup, the folder does not matter.
   const which = run("rustup", ["which", "rustc"], { isBrief: true }).catch(() => undefined);
-  const [rustc, chosen] = await Promise.all([findRustc("."), which]);
+  const [rustc, chosen] = await Promise.all([findRustc(".", signal), which]);
   if (!chosen?.ok) return rustc;
   return { ...rustc, env: { ...rustc.env, RUSTUP_TOOLCHAIN: dirname(dirname(chosen.stdout.trim())) } };
 }
 
-/** The cargo or rustdoc that belongs to a compiler. */
-export function toolBeside(rustc: string, tool: "cargo" | "rustdoc"): string {
-  const beside = join(dirname(rustc), tool);
-  return process.env[tool.toUpperCase()] || (basename(rustc) !== rustc && existsSync(beside) ? beside : tool);
+/** The cargo that goes with the compiler of a folder. */
+export async function findCargo(folder: string): Promise<string> {
+  return cargoBeside((await configuredProgram("rustc", folder, cargoBeside("rustc"))) || "rustc");
+}
+
+/** The cargo that belongs to a compiler. */
+export function cargoBeside(rustc: string): string {
+  const beside = join(dirname(rustc), "cargo");
+  return process.env.CARGO || (basename(rustc) !== rustc && existsSync(beside) ? beside : "cargo");
 }

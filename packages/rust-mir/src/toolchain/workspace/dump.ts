@@ -1,31 +1,15 @@
-import { statSync } from "node:fs";
-import { basename, dirname, resolve } from "node:path";
-import { dumpPackage, dumpProject } from "../cargo/cargo.js";
-import { fetchCrate, useShippedLock } from "../cargo/registry.js";
-import { Crate } from "../dumps/crate.js";
+import { realpathSync } from "node:fs";
+import { cacheFolder, digest } from "../cache/entries.js";
+import { dumpPackages } from "../cargo/check.js";
+import { type Project, readProject } from "../cargo/project.js";
+import type { Selection } from "../cargo/selectors.js";
+import type { Crate } from "../dumps/crate.js";
 import { dumpFile } from "../dumps/file.js";
-import type { Unit } from "../dumps/unit.js";
-import { BuildError, ToolchainError } from "../errors.js";
-import type { DumpOptions } from "../options.js";
-import { carriedRustc, findRustc } from "../programs/tools.js";
-
-export type Target =
-  | { readonly kind: "file" | "project"; readonly folder: string }
-  | { readonly kind: "registry"; readonly name: string; readonly version: string };
-
-/** What a target names. Throws `ToolchainError` if it names nothing. */
-export function parseTarget(target: string): Target {
-  const found = statSync(target, { throwIfNoEntry: false });
-  const path = resolve(target);
-  if (found?.isDirectory()) return { kind: "project", folder: path };
-  if (found) return { kind: basename(path) === "Cargo.toml" ? "project" : "file", folder: dirname(path) };
-  const [, name, version] = /^([\w-]+)@(\d+\.\d+\.\d+(?:[-+][\w.+-]+)?)$/.exec(target) ?? [];
-  if (name) return { kind: "registry", name, version };
-  const hint = /^[\w-]+(@.*)?$/.test(target)
-    ? ". A registry crate needs a full version, as in either@1.15.0"
-    : "";
-  throw new ToolchainError(`no such file or folder: ${target}${hint}`);
-}
+import type { DumpOptions } from "../dumps/options.js";
+import { crateOf } from "../dumps/request.js";
+import { decidingSettings } from "../programs/cargo-config.js";
+import { cargoBeside, carriedRustc, findCargo, findRustc, type Rustc } from "../programs/tools.js";
+import { parseTarget } from "./target.js";
 
 /**
  * Compiles a `.rs` file, a Cargo package or workspace, or `name@version`, and gives its crates.
@@ -33,20 +17,77 @@ export function parseTarget(target: string): Target {
  */
 export async function dump(target: string, options: DumpOptions = {}): Promise<Crate[]> {
   const parsed = parseTarget(target);
-  const rustc = await (parsed.kind === "registry" ? carriedRustc() : findRustc(parsed.folder));
-  let units: Unit[];
-  if (parsed.kind === "registry") {
-    const folder = await fetchCrate(parsed.name, parsed.version, rustc, options);
-    units = await dumpPackage(target, folder, rustc, options).catch((error: unknown) => {
-      if (!(error instanceof BuildError && useShippedLock(folder))) throw error;
-      return dumpPackage(target, folder, rustc, options);
-    });
-  } else if (parsed.kind === "project") units = await dumpProject(parsed.folder, rustc, options);
-  else units = [await dumpFile(target, rustc, options)];
-  return units.map((unit) => new Crate(unit, rustc.untested ? rustc.version : undefined));
+  switch (parsed.kind) {
+    case "file": {
+      const rustc = await findRustc(parsed.folder, options.signal);
+      return [crateOf(await dumpFile(target, rustc, options), rustc)];
+    }
+    case "project":
+      return dumpProject(parsed.folder, await openProject(parsed.folder, options.signal), options);
+    case "registry":
+      return dumpRegistryCrate(parsed.name, parsed.version, options);
+  }
+}
+
+/** @internal */
+export interface OpenProject {
+  readonly project: Project;
+  readonly rustc: Rustc;
+}
+
+/** @internal */
+export async function openProject(folder: string, signal: AbortSignal | undefined): Promise<OpenProject> {
+  const reading = findCargo(folder).then((cargo) => readProject(folder, cargo, signal));
+  const finding = findRustc(folder, signal);
+  // A compiler that is too old explains more than what its cargo makes of the manifest.
+  await Promise.allSettled([finding, reading]);
+  return { rustc: await finding, project: await reading };
+}
+
+/** @internal */
+export async function dumpProject(
+  target: string,
+  { project, rustc }: OpenProject,
+  selection: Selection,
+): Promise<Crate[]> {
+  const units = await dumpPackages({ target, project, rustc, selection, isCopy: false });
+  return units.map((unit) => crateOf(unit, rustc));
+}
+
+async function dumpRegistryCrate(name: string, version: string, options: DumpOptions): Promise<Crate[]> {
+  const [{ copiedProject, fetchCrate, withEitherLock }, rustc] = await Promise.all([
+    import("../cargo/registry.js"),
+    carriedRustc(options.signal),
+  ]);
+  const folder = realpathSync(await fetchCrate(name, version, rustc, options));
+  // A published crate with a type error lacks a feature or a platform. Nobody is about to mend it.
+  const selection = {
+    ...options,
+    keepUnchecked: false,
+    keepRejected: options.keepRejected ?? options.keepUnchecked,
+  };
+  const check = {
+    target: `${name}@${version}`,
+    project: copiedProject(name, folder),
+    rustc,
+    selection,
+    isCopy: true,
+  };
+  const units = await withEitherLock(folder, () => dumpPackages(check));
+  return units.map((unit) => crateOf(unit, rustc));
 }
 
 /** The version of the compiler that `dump` uses for registry crates. */
 export async function compilerVersion(): Promise<string> {
   return (await findRustc(".")).version;
+}
+
+/**
+ * What decides the bodies of a registry crate on this host, besides `DumpOptions` and `Crate.variables`.
+ * `settings` is a digest of cargo's, such as `RUSTFLAGS` and `build.target`.
+ */
+export async function registryConfiguration(): Promise<{ compiler: string; host: string; settings: string }> {
+  const { version, host, program } = await findRustc(".");
+  const settings = await decidingSettings(cacheFolder(), cargoBeside(program));
+  return { compiler: version, host, settings: digest(JSON.stringify(settings)) };
 }

@@ -1,11 +1,12 @@
-import type { BorrowCheckerName } from "../facts/borrow-checker.js";
-import type { BodyEntry } from "./dumps/body-entry.js";
-import type { Crate } from "./dumps/crate.js";
-import type { Rustc } from "./programs/tools.js";
+import type { BorrowCheckerName } from "../../facts/borrow-checker.js";
+import type { BodyEntry } from "./body-entry.js";
+import type { Crate } from "./crate.js";
 
 export interface DumpOptions {
   /** Cargo's selectors. */
   readonly packages?: readonly string[];
+  readonly workspace?: boolean;
+  readonly exclude?: readonly string[];
   readonly features?: readonly string[];
   readonly allFeatures?: boolean;
   readonly noDefaultFeatures?: boolean;
@@ -13,6 +14,10 @@ export interface DumpOptions {
   readonly bins?: readonly string[];
   readonly examples?: readonly string[];
   readonly tests?: boolean;
+  readonly benches?: boolean;
+  readonly allTargets?: boolean;
+  /** The platform to compile for, as in cargo's `--target`. */
+  readonly targetTriple?: string;
   readonly offline?: boolean;
   /** For a lone file; 2021 by default. */
   readonly edition?: string;
@@ -20,6 +25,8 @@ export interface DumpOptions {
   readonly borrowChecker?: BorrowCheckerName;
   /** Also dump rustc's own loans in scope, as `Body.dataflow`. `Pcg.check` holds the graph against them. */
   readonly dataflow?: boolean;
+  /** Leave out the initialisers of constants and statics. `Crate.skipped` names them. */
+  readonly functionsOnly?: boolean;
   /** Cargo's parallel jobs. */
   readonly jobs?: number;
   /** With `false` the target is dumped again. Built dependencies are kept. */
@@ -27,19 +34,18 @@ export interface DumpOptions {
   /** Give a crate whose only errors are the borrow checker's, with its bodies' `rejections`. */
   readonly keepRejected?: boolean;
   /**
+   * Give a crate with any errors, as long as rustc could check some body of it. The others are marked
+   * `unchecked`, and errors outside all bodies are in `Crate.errors`. It does not apply to registry crates,
+   * or if `keepRejected` is `false`.
+   */
+  readonly keepUnchecked?: boolean;
+  /**
    * Called with bodies that can be parsed while rustc still runs. They have no names yet, and stand
    * only if the finished crate has the same `handle` and a body with the same `id` and `checksum`.
    */
   readonly onEarlyBodies?: (crate: Crate, bodies: readonly BodyEntry[]) => void;
+  /** Called with what pcg is waiting for, such as `checking serde v1.0.219`. */
+  readonly onProgress?: (doing: string) => void;
   /** Stops the compiler. */
   readonly signal?: AbortSignal;
 }
-
-/** The flags that choose the borrow checker, and what it dumps beyond its usual facts. */
-export function checkerFlagsOf(rustc: Rustc, { borrowChecker = "nll", dataflow }: DumpOptions): string[] {
-  const dataflowFlags = dataflow ? ["-Zdump-mir=nll|borrows", "-Zdump-mir-dataflow"] : [];
-  return [...rustc.checkerFlags[borrowChecker], ...dataflowFlags];
-}
-
-/** Part of every cache key: raise it when what a unit stores changes. */
-export const UNIT_FORMAT = 5;

@@ -1,8 +1,8 @@
-// rustc dumps a body even when it fails the borrow check. This finds which body each such error is in.
-
+// rustc's errors, from its JSON output, and the body that each is in.
+import { stripVTControlCharacters } from "node:util";
 import type { Span } from "../../model/body.js";
-import type { CompileError, Rejection } from "../errors.js";
-import type { BodyEntry } from "./body-entry.js";
+import type { CompileError, CrateError, Rejection } from "../errors.js";
+import type { FoundBody } from "./body-entry.js";
 import { bodiesAround } from "./extent.js";
 
 interface DiagnosticSpan {
@@ -23,14 +23,22 @@ export interface Diagnostic {
   readonly spans: readonly DiagnosticSpan[];
 }
 
-const BORROW_CODES = /^E0(?:373|38[1-4]|499|50[0-35-9]|510|515|521|524|59[467]|62[16]|71[236])$/;
-const BORROW_MESSAGES = /^(?:lifetime may not live long enough|captured variable cannot escape)/;
+const BORROW_CODES =
+  /^E0(?:309|31[01]|373|38[1-4]|499|50[0-35-9]|510|515|521|524|59[467]|62[16]|700|71[236])$/;
+const BORROW_MESSAGES =
+  /^(?:lifetime may not live long enough|captured variable cannot escape|higher-ranked (?:lifetime|subtype) error)/;
 
 export function diagnosticsIn(stderr: string): Diagnostic[] {
   return stderr
     .split("\n")
-    .filter((line) => line.startsWith('{"$message_type":"diagnostic"'))
+    .filter((line) => line.startsWith('{"$message_type":"diagnostic"') && line.endsWith("}"))
     .map((line) => JSON.parse(line) as Diagnostic);
+}
+
+export function errorsIn(stderr: string): Diagnostic[] {
+  return diagnosticsIn(stderr).filter(
+    ({ level, message }) => level.startsWith("error") && !message.startsWith("aborting due to"),
+  );
 }
 
 /** rustc's JSON output as it would have printed it for people. */
@@ -38,25 +46,27 @@ export function render(stderr: string): string {
   return stderr.replace(/^\{"\$message_type".*\n/gm, (line) => diagnosticsIn(line)[0]?.rendered ?? "");
 }
 
-function isBorrowError({ code, message }: Diagnostic): boolean {
+export function isBorrowError({ code, message }: Diagnostic): boolean {
   return code ? BORROW_CODES.test(code.code) : BORROW_MESSAGES.test(message);
 }
 
-/** The errors, if the borrow checker made all of them. */
-export function borrowErrors(diagnostics: readonly Diagnostic[]): Diagnostic[] | undefined {
-  const errors = diagnostics.filter(
-    (it) => it.level.startsWith("error") && !it.message.startsWith("aborting due to"),
-  );
-  return errors.length > 0 && errors.every(isBorrowError) ? errors : undefined;
+/** Whether two runs stopped at the same places, whatever their words. */
+export function haveSamePlaces(some: readonly Diagnostic[], others: readonly Diagnostic[]): boolean {
+  const places = (errors: readonly Diagnostic[]): string =>
+    [...new Set(errors.map(({ spans }) => JSON.stringify(sitesOf(spans))))].sort().join();
+  return places(some) === places(others);
 }
 
-/** The bodies, each with the errors that no body within it holds. Nothing if an error lies in none. */
+/** Gives each error to the innermost body that holds it. */
 export function assignErrors(
   errors: readonly Diagnostic[],
-  bodies: readonly BodyEntry[],
-): BodyEntry[] | undefined {
-  const assigned = new Map<BodyEntry, Rejection[]>();
+  bodies: readonly FoundBody[],
+): { assigned: Map<FoundBody, Rejection[]>; outside: CrateError[] } {
+  const assigned = new Map<FoundBody, Rejection[]>();
+  const outside: CrateError[] = [];
   for (const { code, message, rendered, spans } of errors) {
+    // Cargo always asks for colours, and takes them out itself.
+    const error = { code: code?.code, message, rendered: stripVTControlCharacters(rendered ?? message) };
     const sites = sitesOf(spans);
     const [found] = sites.flatMap((span) =>
       bodiesAround(
@@ -64,11 +74,11 @@ export function assignErrors(
         span,
       ).map((body) => ({ body, span })),
     );
-    if (!found) return undefined;
-    const rejection = { code: code?.code, message, rendered: rendered ?? message, span: found.span };
-    assigned.set(found.body, [...(assigned.get(found.body) ?? []), rejection]);
+    if (found)
+      assigned.set(found.body, [...(assigned.get(found.body) ?? []), { ...error, span: found.span }]);
+    else outside.push({ ...error, span: sites.at(0) });
   }
-  return bodies.map((body) => ({ ...body, rejections: assigned.get(body) }));
+  return { assigned, outside };
 }
 
 export function compileErrors(diagnostics: readonly Diagnostic[]): CompileError[] {

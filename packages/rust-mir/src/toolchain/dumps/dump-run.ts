@@ -1,0 +1,120 @@
+// One run of rustc that dumps, with the crate's definitions read beside it.
+import { randomUUID } from "node:crypto";
+import { mkdirSync, statfsSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { writeEntry } from "../cache/entries.js";
+import { type Definitions, readDefinitions } from "../definitions/index.js";
+import { ToolchainError } from "../errors.js";
+import type { Compilation } from "../programs/compilation.js";
+import { type Finished, run } from "../programs/run.js";
+import type { BodyEntry, FoundBody } from "./body-entry.js";
+import { DumpReader } from "./dump-reader.js";
+import { blockLargeConstants } from "./large-constants.js";
+import { Roster } from "./roster.js";
+import { borrowCheckFlags, type DumpSettings, type Tolerance } from "./settings.js";
+import { draftEntry, type Unit } from "./unit.js";
+
+export interface DumpRequest {
+  readonly home: string;
+  readonly compilation: Compilation;
+  readonly settings: DumpSettings;
+  readonly tolerance: Tolerance;
+  /** Whether to keep state for the next edit, which makes this run slower. */
+  readonly incremental: boolean;
+  /** The dependency file that the compilation writes. */
+  readonly depInfo: string;
+  /** Called with the bodies that rustc has finished. The draft of their unit is in `folder`. */
+  readonly onEarlyBodies?: (folder: string, bodies: readonly BodyEntry[]) => void;
+  readonly signal?: AbortSignal;
+}
+
+export interface DumpRun {
+  readonly finished: Finished;
+  /** After some errors, such as an unclosed bracket, rustc stops before it has been through the bodies. */
+  readonly sawEveryBody: boolean;
+  readonly draft: Unit;
+  readonly definitions: Definitions;
+  readonly roster: Roster;
+  readonly reader: DumpReader;
+  /** The constants that rustc was kept from dumping. */
+  readonly blocked: readonly FoundBody[];
+}
+
+const POLL_MILLISECONDS = 150;
+const FULL_DISK_BYTES = 1 << 20;
+const PASS_TIMES = /^time: \{"pass".*\n/gm;
+/** It follows the borrow check. */
+const LATE_PASS = 'time: {"pass":"layout_testing"';
+
+/** A new folder for a run, and the time by the file system's clock. */
+export function makeRunFolder(home: string): { folder: string; started: number } {
+  const folder = join(home, `run-${randomUUID()}`);
+  mkdirSync(folder, { recursive: true });
+  return { folder, started: statSync(folder).ctimeMs };
+}
+
+export async function runDump(
+  request: DumpRequest,
+  folder: string,
+  state: string | undefined,
+): Promise<DumpRun> {
+  const { compilation, settings, signal, onEarlyBodies } = request;
+  const { program, cwd, env, crate } = compilation;
+  const args = [
+    ...compilation.args,
+    ...borrowCheckFlags(settings, folder),
+    "-Ztime-passes",
+    "-Ztime-passes-format=json",
+  ];
+  if (state !== undefined) args.push(`-Cincremental=${state}`);
+  const compiling = run(program, args, { cwd, env, signal });
+
+  const reader = new DumpReader(folder, crate, settings.dataflow);
+  let poll: NodeJS.Timeout | undefined;
+  let pollFailure: unknown;
+  const readFinished = (): void => {
+    try {
+      const bodies = reader
+        .newlyFinished()
+        .filter(({ kind }) => !(settings.functionsOnly && kind === "constant"));
+      if (bodies.length > 0)
+        onEarlyBodies?.(
+          folder,
+          bodies.map(({ path: _path, stem: _stem, ...entry }) => ({ ...entry, name: entry.id })),
+        );
+    } catch (error) {
+      pollFailure ??= error;
+    }
+  };
+  const drafting = readDefinitions(compilation, signal).then((definitions) => {
+    const roster = new Roster(definitions.items());
+    const blocked = settings.functionsOnly ? blockLargeConstants(roster, folder, crate) : [];
+    const draft: Unit = {
+      folder,
+      compilation,
+      settings,
+      definitions: definitions.stored,
+      warnings: definitions.warnings,
+      bodies: [],
+      stems: {},
+      inputs: { sources: {}, variables: {}, libraries: {} },
+    };
+    if (onEarlyBodies) writeEntry(draftEntry(folder), draft);
+    poll = setInterval(readFinished, POLL_MILLISECONDS);
+    return { definitions, roster, blocked, draft };
+  });
+  // Neither may still be writing when the folder goes.
+  await Promise.allSettled([compiling, drafting]);
+  clearInterval(poll);
+  // rustc ignores a failure to write a dump.
+  const { bavail, bsize } = statfsSync(folder);
+  if (bavail * bsize < FULL_DISK_BYTES) throw new ToolchainError(`no space left on the device of ${folder}`);
+  const [compiled, drafted] = [await compiling, await drafting];
+  if (pollFailure) throw pollFailure;
+  return {
+    ...drafted,
+    reader,
+    finished: { ...compiled, stderr: compiled.stderr.replace(PASS_TIMES, "") },
+    sawEveryBody: compiled.ok || (compiled.status === 1 && compiled.stderr.includes(LATE_PASS)),
+  };
+}
