@@ -59,6 +59,7 @@ pub mod user {
     pub struct Uses<'a, const N: usize> { pair: Pair<'a>, list: Vec<Id>, bytes: [u8; N], next: Option<&'a Self> }
 }
 pub fn declared(conn: Conn, code: Code, wrapped: Wrapped, uses: user::Uses<'_, 2>) {}
+extern "C" { static ERRNO: i32; }
 pub fn shadowed<Conn>(conn: Conn) {}
 
 pub struct Holder<T>(T);
@@ -91,7 +92,7 @@ pub fn like_a_crate(cell: core::cell::Cell<u8>, engine: core::Engine) {}
 
   test("are those of the configuration that is compiled, with their names resolved", () => {
     const { outline } = open(crate, "declared");
-    expect(crate.warnings).toEqual([]);
+    expect([crate.warnings, open(crate, "declared").definitions.crateHasStatics]).toEqual([[], true]);
     expect(outline("conn")).toBe("Conn(pub input: std::string::String, output: u8)");
     expect(outline("wrapped")).toBe(
       "Wrapped(pub 0: &'_ (dyn std::ops::Fn<(u8,), Output = u8>), 1: inner::Id)",
@@ -264,8 +265,11 @@ make!(Second);
 impl<T> From<Pos<'_, T>> for Vec<Box<T>> { fn from(_: Pos<T>) -> Self { let brace = '{'; loop {} } }
 const _: () = { impl Default for First { fn default() -> Self { First } } };
 const _: () = { impl Default for &Second { fn default() -> Self { loop {} } } };
+use std::fmt::Display as Show;
+type Alias<'a> = Pos<'a, u8>;
 impl dyn Marker { fn new() {} }
-pub trait Marker {}`),
+pub trait Marker {}
+impl Show for Alias<'_> { fn fmt(&self, _: &mut std::fmt::Formatter) -> std::fmt::Result { loop {} } }`),
   );
   expect(
     Object.fromEntries(
@@ -276,10 +280,14 @@ pub trait Marker {}`),
     "{impl#0}-new-{impl#0}-new": "Pos::new::In::new",
     "{impl#1}-from": "<Vec as From<Pos<T>>>::from",
     "{impl#2}-new": "dyn Marker::new",
-    "{impl#3}-new": "First::new",
-    "{impl#4}-clone": "<Pos as Clone>::clone",
-    "{impl#5}-new": "Second::new",
+    "{impl#3}-fmt": "<Pos as Display>::fmt",
+    "{impl#4}-new": "First::new",
+    "{impl#5}-clone": "<Pos as Clone>::clone",
+    "{impl#6}-new": "Second::new",
     "_-{impl#0}-default": "_::<First as Default>::default",
     "_#1-{impl#0}-default": "_#1::<&Second as Default>::default",
   });
+  const { enclosingImpl, crateHasStatics } = open(crate, "<Pos as Display>::fmt").definitions;
+  expect([enclosingImpl.self.text, enclosingImpl.trait.name]).toEqual(["Pos<'_, u8>", "std::fmt::Display"]);
+  expect(crateHasStatics).toBe(false);
 });

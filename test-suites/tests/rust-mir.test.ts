@@ -63,7 +63,7 @@ test("a variable says whether its binding is `mut`", async () => {
     fileWith(`pub struct S(u8);
 impl S {
     pub fn owned(mut self, a: u8, mut b: u8, (mut c, d): (u8, u8)) { let e = 1; let mut f = 2; let ref mut g = f; }
-    pub fn borrowed(&mut self, mut a: &u8) { let k = || *a; }
+    pub fn borrowed(&mut self, mut a: &u8) { let k = || (*a, self.0); }
 }`),
   );
   const mutability = (name) => {
@@ -73,5 +73,5 @@ impl S {
   const [yes, no] = [true, false];
   expect(mutability("S::owned")).toEqual({ self: yes, a: no, b: yes, c: yes, d: no, e: no, f: yes, g: no });
   expect(mutability("S::borrowed")).toEqual({ self: no, a: yes, k: no });
-  expect(mutability("S::borrowed::{closure#0}")).toStrictEqual({ a: undefined });
+  expect(mutability("S::borrowed::{closure#0}")).toEqual({ a: yes, self__0: no });
 });

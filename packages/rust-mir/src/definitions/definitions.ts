@@ -1,6 +1,7 @@
 import type { Body } from "../model/body.js";
 import { type BuiltInTrait, type Layout, layoutOf, parameterOf, plainPath } from "../model/layouts.js";
-import type { Ty } from "../model/ty.js";
+import type { Path, Ty } from "../model/ty.js";
+import { typeFromText } from "../parse/types.js";
 import { type Content, ContentSearch } from "./contents.js";
 import { type ForeignTypes, foreignTypesOf, PENDING, settled } from "./foreign-types.js";
 import { instantiate } from "./instantiate.js";
@@ -56,6 +57,19 @@ export class Definitions {
   constructor(private readonly body: Body) {
     this.foreignTypes = foreignTypesOf(body.layouts);
     this.traits = new Traits(body);
+  }
+
+  /** Whether the body's crate declares a static, a thread-local or an `extern` static anywhere. */
+  get crateHasStatics(): boolean | undefined {
+    return this.body.typeScope?.crateHasStatics;
+  }
+
+  /** The impl that the body is a method or constant of, or a closure in one. Its lifetimes have no regions. */
+  get enclosingImpl(): { readonly self: Ty; readonly trait: Path | undefined } | undefined {
+    const impl = this.body.typeScope?.impl;
+    if (!impl) return undefined;
+    const trait = impl.trait === undefined ? undefined : typeFromText(impl.trait);
+    return { self: typeFromText(impl.self), trait: trait?.kind === "named" ? trait.path : undefined };
   }
 
   /** The definition of a struct, enum or union of any crate. */

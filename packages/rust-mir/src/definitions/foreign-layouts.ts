@@ -16,7 +16,7 @@ export function withForeignLayouts(body: Body): Body {
   const layouts = settled(foreignTypesOf(body.layouts), () => reachedLayouts(body));
   if (layouts.length === 0) return body;
   const { parameters = [], layouts: local = [] } = body.typeScope ?? {};
-  return { ...body, typeScope: { parameters, layouts: [...local, ...layouts] } };
+  return { ...body, typeScope: { ...body.typeScope, parameters, layouts: [...local, ...layouts] } };
 }
 
 function reachedLayouts(body: Body): ScopedLayout[] {

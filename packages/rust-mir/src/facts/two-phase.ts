@@ -1,6 +1,7 @@
-// A two-phase borrow prints as a plain `&mut`. It shows where it matters: in a temporary with one
-// use, whose place is read or already lent before that use.
-import type { Body, Local } from "../model/body.js";
+// In `v.push(v.len())` the borrow of `v` is two-phase: it only reserves `v`, which can still be read, until
+// its one use activates it. The parser marks such borrows. Where it cannot tell, a borrow is two-phase if
+// the body would not compile otherwise, because its place is read or already lent before that use.
+import { type Body, instructionAt, type Local } from "../model/body.js";
 import { NO_POINTS, type PointSet } from "../model/point-set.js";
 import type { Access } from "../places/accesses.js";
 import { overlap } from "../places/overlap.js";
@@ -40,12 +41,16 @@ export function inferTwoPhase(
   };
   return loans.map((loan) => {
     if (loan.kind !== "mutable") return loan;
+    const statement = instructionAt(body, loan.point);
+    const marked =
+      statement.kind === "assign" && statement.rvalue.kind === "ref" ? statement.rvalue.twoPhase : undefined;
+    if (marked === false) return loan;
     const holder = (places.accesses[loan.point].at(-1) as Access).place;
     const uses = liveness.usesOf(holder.local);
     if (holder.parent || named.has(holder.local) || uses.length > 1) return loan;
     // With no use at all, the call was cut off by an argument that never returns.
     const point = uses[0] ?? -1;
-    if (!isLent(loan)) {
+    if (!marked && !isLent(loan)) {
       if (point === loan.point + 1 && !places.accesses[point].some((it) => reads(it, loan.place)))
         return loan;
       if (!isRead(loan.place, scopes.after(loan.point, loan.place, loan.scope, point))) return loan;

@@ -66,6 +66,8 @@ export type Rvalue =
       readonly kind: "ref";
       readonly region: Region;
       readonly borrow: "shared" | "mutable" | "fake" | "fakeShallow";
+      /** Whether a mutable borrow only reserves its place until it is used. Absent where that is not known. */
+      readonly twoPhase?: boolean;
       readonly place: PlaceExpr;
     }
   | {
@@ -164,8 +166,8 @@ export interface Variable extends SourceInfo {
   readonly name: string;
   readonly place: PlaceExpr;
   /**
-   * Whether the binding is declared `mut`. Absent for a captured variable, whose binding is in an
-   * enclosing body, and for an argument whose pattern cannot be seen.
+   * Whether the binding is declared `mut`. That of an argument or of a captured variable is read from
+   * the source, and is absent where a macro hides it.
    */
   readonly mutable?: boolean;
 }

@@ -63,10 +63,18 @@ export interface ScopedLayout {
   readonly layout: Layout;
 }
 
+/** @internal Written like the types of fields, but with the impl's parameters by their names. */
+export interface ImplHeader {
+  readonly self: string;
+  readonly trait: string | undefined;
+}
+
 /** @internal What a printed name means in one body, beyond the layouts of its crate. */
 export interface TypeScope {
   readonly parameters: readonly TypeParameter[];
   readonly layouts: readonly ScopedLayout[];
+  readonly impl?: ImplHeader;
+  readonly crateHasStatics?: boolean;
 }
 
 /** Type definitions by the path that MIR prints for them. */

@@ -13,19 +13,30 @@ export interface ClosureSite {
   readonly captureCount: number;
 }
 
-type Writable<T> = { -readonly [K in keyof T]: T[K] };
+/** What the comments under the statements add. */
+interface Comments {
+  readonly closures: ClosureSite[];
+  /** Where in the dump the span of each call's function stands. Few are ever read. */
+  readonly calleeSpans: Map<Point, number>;
+}
+
+export interface ParsedBlocks extends Comments {
+  readonly blocks: Block[];
+}
+
+export type Writable<T> = { -readonly [K in keyof T]: T[K] };
 
 const COMMENT = / {41}\/\/ /y;
 
+/** Listed under `-Cinstrument-coverage`. */
+const COVERAGE_MAPS = /(?:(?: {4}coverage .*\n)+\n)+/y;
+
 /** Parses the blocks and the brace that ends the body. */
-export function parseBlocks(
-  scanner: Scanner,
-  spans: SpanReader,
-  maxStatements: number,
-): { blocks: Block[]; closures: ClosureSite[] } {
+export function parseBlocks(scanner: Scanner, spans: SpanReader, maxStatements: number): ParsedBlocks {
   const blocks: Block[] = [];
-  const closures: ClosureSite[] = [];
+  const comments: Comments = { closures: [], calleeSpans: new Map() };
   let point = 0;
+  scanner.skip(COVERAGE_MAPS);
   do {
     scanner.expect("    bb");
     if (scanner.integer() !== blocks.length) scanner.fail(`block ${blocks.length}`);
@@ -36,7 +47,7 @@ export function parseBlocks(
     for (;;) {
       if (point === maxStatements) throw new LimitError("statements", maxStatements);
       const instruction = parseLine(scanner, spans, blocks.length, statements.length);
-      if (scanner.peek(12) === " ") parseComments(scanner, instruction, point, closures);
+      if (scanner.peek(12) === " ") parseComments(scanner, instruction, point, comments);
       point++;
       if ("successors" in instruction) {
         blocks.push({ start, cleanup, statements, terminator: instruction });
@@ -47,7 +58,7 @@ export function parseBlocks(
     scanner.expect("    }\n");
   } while (scanner.eat("\n"));
   scanner.expect("}\n");
-  return { blocks, closures };
+  return { blocks, ...comments };
 }
 
 function parseLine(
@@ -80,7 +91,7 @@ function parseComments(
   scanner: Scanner,
   instruction: Statement | Terminator,
   point: Point,
-  closures: ClosureSite[],
+  { closures, calleeSpans }: Comments,
 ): void {
   let untyped: Writable<Constant>[] | undefined;
   let body: string | undefined;
@@ -91,6 +102,8 @@ function parseComments(
         .filter((it) => it.kind === "constant")
         .filter((it) => !it.ty);
       if (untyped.length > 0) typeNamedConstant(scanner, untyped);
+    } else if (instruction.kind === "call" && scanner.eat("+ span: ")) {
+      if (!calleeSpans.has(point)) calleeSpans.set(point, scanner.pos);
     } else if (scanner.at("+ def_id: ")) {
       const path = scanner.match(/.*? ~ .*?\]::(.*)\)/y) ?? scanner.fail("a DefId");
       body = path[1].replaceAll("::", "-");

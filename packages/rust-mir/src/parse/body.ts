@@ -1,14 +1,16 @@
-import { type Block, type Body, endOf, type Variable } from "../model/body.js";
+import { type Block, type Body, endOf, type Point, type Span } from "../model/body.js";
 import { DEFAULT_LIMITS, DumpError, type Limits } from "../model/errors.js";
 import type { Layouts, TypeScope } from "../model/layouts.js";
 import { placesOf } from "../places/places.js";
 import { parseBlocks } from "./blocks.js";
 import { parseLoanDataflow } from "./dataflow.js";
-import { parseDeclarations } from "./declarations.js";
-import { recoverCaptures } from "./hidden-captures.js";
+import { type Declarations, parseDeclarations } from "./declarations.js";
+import { type ClosureStatements, recoverCaptures } from "./hidden-captures.js";
+import { restoreStructs } from "./operator-namesakes.js";
 import { parseRegionFacts, parseRegionNames } from "./regions.js";
 import { Scanner } from "./scanner.js";
 import { type SourceAt, SpanReader } from "./source-info.js";
+import { markTwoPhaseBorrows } from "./two-phase-borrows.js";
 
 export interface ParseOptions {
   /** The body's id and name. Both default to the path in the dump. */
@@ -23,8 +25,10 @@ export interface ParseOptions {
   readonly dataflowGraph?: string;
   /** The dump of another body by its id. Needed where a closure captures several parts of a variable. */
   readonly dumpOf?: (id: string) => string;
-  /** The source at a span. It settles what the dump leaves open, such as `mut` on a macro's argument. */
+  /** The source at a span. It settles what the dump leaves open: `mut` on an argument, and some two-phase borrows. */
   readonly sourceAt?: SourceAt;
+  /** @internal From an earlier reading of this dump, which could ask rustc about foreign types. */
+  readonly closureStatements?: ClosureStatements;
   readonly limits?: Partial<Limits>;
 }
 
@@ -43,7 +47,7 @@ export function parseBody(text: string, options: ParseOptions = {}): Body {
   const factsStart = scanner.pos;
   const bodyStart = skipRegionFacts(scanner);
   const declarations = parseDeclarations(scanner, spans, path, options.sourceAt);
-  const { blocks, closures } = parseBlocks(scanner, spans, limits.statements);
+  const { blocks, closures, calleeSpans } = parseBlocks(scanner, spans, limits.statements);
   const statics = parseAllocations(scanner);
   scanner.pos = factsStart;
   const regions = parseRegionFacts(scanner, blocks, parseRegionNames(options.regionGraph ?? ""));
@@ -63,20 +67,28 @@ export function parseBody(text: string, options: ParseOptions = {}): Body {
     typeScope: options.typeScope,
   };
   validate(body, scanner.regionCount);
-  const complete = recoverCaptures(body, closures, (id) => {
+  restoreStructs(body);
+  const calleeSpan = (point: Point): Span | undefined => {
+    const position = calleeSpans.get(point);
+    if (position === undefined) return undefined;
+    scanner.pos = position;
+    return spans.read();
+  };
+  markTwoPhaseBorrows(body, calleeSpan, options.sourceAt);
+  const complete = recoverCaptures(body, closures, options.closureStatements, (id) => {
     if (!options.dumpOf) throw new DumpError(`the captures of ${id} need that closure's dump`);
-    return parseVariables(options.dumpOf(id));
+    return parseOnlyDeclarations(options.dumpOf(id));
   });
   // Typing the places finds those that the declarations do not allow.
   placesOf(complete);
   return complete;
 }
 
-function parseVariables(text: string): readonly Variable[] {
+function parseOnlyDeclarations(text: string): Declarations {
   const scanner = new Scanner(text);
   const path = parseHeader(scanner);
   skipRegionFacts(scanner);
-  return parseDeclarations(scanner, new SpanReader(scanner), path).variables;
+  return parseDeclarations(scanner, new SpanReader(scanner), path);
 }
 
 function skipRegionFacts(scanner: Scanner): number {

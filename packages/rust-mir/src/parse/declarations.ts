@@ -1,6 +1,6 @@
 import type { Body, Local, LocalDecl, Variable } from "../model/body.js";
 import { DumpError } from "../model/errors.js";
-import { isMutableArgument } from "./mutable-arguments.js";
+import { isMutableArgument, isMutableCapture } from "./mutable-bindings.js";
 import { parseLocal, parsePlace } from "./operands.js";
 import type { Scanner } from "./scanner.js";
 import type { SourceAt, SpanReader } from "./source-info.js";
@@ -68,11 +68,10 @@ export function parseDeclarations(
   }
   const withMutability = variables.map((variable): Variable => {
     const { local, projections } = variable.place;
-    if (projections.length > 0) return variable;
-    const isArgument = local > 0 && local <= argCount;
-    const mutable = isArgument
-      ? isMutableArgument(variable, locals[local].ty, sourceAt)
-      : declaredMutable.has(local);
+    let mutable: boolean | undefined = declaredMutable.has(local);
+    if (projections.length > 0) mutable = isMutableCapture(variable, sourceAt);
+    else if (local > 0 && local <= argCount)
+      mutable = isMutableArgument(variable, locals[local].ty, sourceAt);
     return mutable === undefined ? variable : { ...variable, mutable };
   });
   return { kind, argCount, locals, variables: withMutability, scopes };

@@ -4,28 +4,52 @@ import {
   type Body,
   blockAt,
   type Operand,
-  type PlaceExpr,
   type Point,
   type Statement,
   type Variable,
 } from "../model/body.js";
-import { Cfg } from "../model/cfg.js";
 import { DumpError } from "../model/errors.js";
 import { operandsOf } from "../model/operands.js";
-import { erased, type Ty } from "../model/ty.js";
-import { overlap } from "../places/overlap.js";
-import type { Place } from "../places/place.js";
-import { placesOf } from "../places/places.js";
+import type { Ty } from "../model/ty.js";
 import type { ClosureSite } from "./blocks.js";
+import { operandByValue } from "./captures-by-value.js";
+import type { Declarations } from "./declarations.js";
+import { declaredType } from "./declared-type.js";
+
+/** The statements that create a body's closures, complete, by their points. */
+export type ClosureStatements = readonly (readonly [Point, Statement])[];
+
+export function closureStatementsOf(body: Body): ClosureStatements {
+  return body.blocks.flatMap(({ start, statements }) =>
+    statements.flatMap((statement, index) => {
+      const rvalue = statement.kind === "assign" ? statement.rvalue : undefined;
+      const isClosure = rvalue?.kind === "aggregate" && rvalue.aggregate.kind === "closure";
+      return isClosure ? [[start + index, statement] as const] : [];
+    }),
+  );
+}
+
+function withStatements(body: Body, known: ClosureStatements): Body {
+  for (const [point, statement] of known) {
+    const block = body.blocks[blockAt(body, point)];
+    (block.statements as Statement[])[point - block.start] = statement;
+  }
+  return body;
+}
 
 /** Names each closure's body and completes its operands. */
 export function recoverCaptures(
   body: Body,
   sites: readonly ClosureSite[],
-  variablesOf: (id: string) => readonly Variable[],
+  known: ClosureStatements | undefined,
+  declarationsOf: (id: string) => Declarations,
 ): Body {
+  if (known) return withStatements(body, known);
   let changed = false;
-  for (const site of [...sites, ...asyncClosureSites(body, sites)]) {
+  for (const site of [
+    ...sites,
+    ...asyncClosureSites(body, sites, (id) => declarationsOf(id).locals[1]?.ty),
+  ]) {
     const block = body.blocks[blockAt(body, site.point)];
     const statements = block.statements as Statement[];
     const index = site.point - block.start;
@@ -35,12 +59,16 @@ export function recoverCaptures(
     }
     const operands = [...statement.rvalue.operands];
     if (operands.length < site.captureCount) {
-      const captures = variablesOf(site.body).filter((variable) => variable.place.local === 1);
+      const captures = declarationsOf(site.body).variables.filter((variable) => variable.place.local === 1);
       const hidden = captures.slice(operands.length);
       if (captures.length !== site.captureCount) throw unrecoverable(site, "its captures");
       const references = unusedReferences(statements, index, hidden.filter(isByReference).length);
+      const closure = declaredType(body, statement.target);
       for (const capture of hidden) {
-        const operand = isByReference(capture) ? references.shift() : byValue(body, site, capture);
+        const ty = closure?.kind === "closure" ? closure.captures[operands.length] : undefined;
+        const operand = isByReference(capture)
+          ? references.shift()
+          : operandByValue(body, site.point, capture, ty);
         if (!operand) throw unrecoverable(site, `\`${capture.name.replaceAll("__", ".")}\``);
         operands.push(operand);
       }
@@ -58,20 +86,40 @@ function unrecoverable(site: ClosureSite, what: string): DumpError {
 }
 
 /** Async closures get no comment, so their type has to describe them. */
-function asyncClosureSites(body: Body, known: readonly ClosureSite[]): ClosureSite[] {
+function asyncClosureSites(
+  body: Body,
+  commented: readonly ClosureSite[],
+  typeOf: (id: string) => Ty | undefined,
+): ClosureSite[] {
   const sites: ClosureSite[] = [];
+  const opaque: Point[] = [];
   for (const block of body.blocks) {
     block.statements.forEach((statement, index) => {
       if (statement.kind !== "assign" || statement.rvalue.kind !== "aggregate") return;
-      if (statement.rvalue.aggregate.kind !== "closure") return;
       const point = block.start + index;
-      const ty = body.locals[statement.target.local]?.ty;
-      if (ty?.kind !== "closure" || known.some((site) => site.point === point)) return;
+      if (statement.rvalue.aggregate.kind !== "closure" || commented.some((site) => site.point === point))
+        return;
+      const ty = declaredType(body, statement.target);
+      if (ty?.kind !== "closure") {
+        opaque.push(point);
+        return;
+      }
       const own = ty.path.name.slice(ty.path.name.lastIndexOf("::") + 2);
       sites.push({ point, body: `${body.id}-${own}`, captureCount: ty.captures.length });
     });
   }
-  return sites;
+  if (opaque.length !== 1) return sites;
+  // One that is returned as an `impl AsyncFn` is the closure that no other statement creates.
+  const created = new Set([...commented, ...sites].map((site) => site.body));
+  let number = 0;
+  while (created.has(`${body.id}-{closure#${number}}`)) number++;
+  const id = `${body.id}-{closure#${number}}`;
+  const self = typeOf(id);
+  const ty = self?.kind === "ref" ? self.target : self;
+  const isAsyncClosure = ty?.kind === "closure" && ty.text.includes(" signature_parts_ty=");
+  return isAsyncClosure
+    ? [...sites, { point: opaque[0], body: id, captureCount: ty.captures.length }]
+    : sites;
 }
 
 function isByReference(capture: Variable): boolean {
@@ -90,74 +138,4 @@ function unusedReferences(statements: Statement[], closure: number, count: numbe
     found.unshift({ kind: "move", place: statement.target });
   }
   return found;
-}
-
-/** A capture by value is named `variable__field__field`, and has the variable's span. */
-function byValue(body: Body, site: ClosureSite, capture: Variable): Operand | undefined {
-  const last = capture.place.projections.at(-1);
-  if (last?.kind !== "field") return undefined;
-  const places = placesOf(body);
-  // The start differs where the binding has `mut`.
-  const end = ({ span }: Variable): string => `${span?.file}:${span?.endLine}:${span?.endColumn}`;
-  for (const variable of body.variables) {
-    if (end(variable) !== end(capture)) continue;
-    if (!`${capture.name}__`.startsWith(`${variable.name}__`)) continue;
-    const root = places.of(variable.place);
-    const place = descend(body, root, capture.name.slice(variable.name.length), last.ty);
-    if (!place) continue;
-    const moves = !isPlainlyCopy(place.ty) && !isReadLater(body, place, site.point);
-    return { kind: moves ? "move" : "copy", place: spell(variable.place, root, place) };
-  }
-  return undefined;
-}
-
-function descend(body: Body, place: Place, rest: string, ty: Ty): Place | undefined {
-  if (rest === "") return place;
-  const places = placesOf(body);
-  const fields = places.fields(place);
-  for (const field of fields) {
-    const prefix = `__${field.step?.kind === "field" ? field.step.name : "?"}`;
-    if (!`${rest}__`.startsWith(`${prefix}__`)) continue;
-    const found = descend(body, field, rest.slice(prefix.length), ty);
-    if (found) return found;
-  }
-  // Without a definition of the type, a field that only one mention can be will do.
-  if (!fields.some((field) => field.step?.kind === "rest") || rest.includes("__", 2)) return undefined;
-  const index = places.fieldIndex(place, rest.slice(2));
-  if (index !== undefined) return places.assumeField(place, index, ty);
-  const alike = fields.filter((it) => it.step?.kind === "field" && erased(it.ty) === erased(ty));
-  return alike.length === 1 ? alike[0] : undefined;
-}
-
-function spell(base: PlaceExpr, root: Place, place: Place): PlaceExpr {
-  const projections = [...base.projections];
-  for (const { step, ty } of place.path.slice(root.path.length)) {
-    if (step?.kind === "field") projections.push({ kind: "field", index: step.index, ty });
-  }
-  return { local: base.local, projections };
-}
-
-function isPlainlyCopy(ty: Ty): boolean {
-  if (ty.kind === "ref") return !ty.mutable;
-  if (ty.kind === "tuple") return ty.fields.every(isPlainlyCopy);
-  if (ty.kind === "array") return isPlainlyCopy(ty.element);
-  return ["primitive", "rawPtr", "fnPtr", "fnDef"].includes(ty.kind);
-}
-
-/** The dump does not say which types are `Copy`, but a place that is used again was not moved. */
-function isReadLater(body: Body, place: Place, from: Point): boolean {
-  const cfg = new Cfg(body);
-  const { accesses } = placesOf(body);
-  const seen = new Set<Point>();
-  const pending = cfg.next(from);
-  for (let point = pending.pop(); point !== undefined; point = pending.pop()) {
-    if (point === from) return true;
-    if (seen.has(point)) continue;
-    seen.add(point);
-    const touching = accesses[point].filter((it) => overlap(it.place, place) !== "disjoint");
-    const replaces = ["write", "result", "drop", "storageDead", "storageLive"];
-    if (touching.some((it) => it.kind !== "mention" && !replaces.includes(it.kind))) return true;
-    if (!touching.some((it) => replaces.includes(it.kind))) pending.push(...cfg.next(point));
-  }
-  return false;
 }

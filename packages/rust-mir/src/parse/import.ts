@@ -1,23 +1,46 @@
-import type { Body } from "../model/body.js";
+import type { Body, Span } from "../model/body.js";
 import { DumpError, type Limits } from "../model/errors.js";
 import type { Layouts, TypeScope } from "../model/layouts.js";
-import { parseBody } from "./body.js";
+import { type ParseOptions, parseBody } from "./body.js";
+import { type ClosureStatements, closureStatementsOf } from "./hidden-captures.js";
 
-export interface Exported {
+/** A body's dump, with all that was looked up while it was read. */
+interface Exported {
   readonly id: string;
   readonly name: string;
-  /** The body's own dump, and those of the closures whose captures it hides. */
-  readonly dumps: Readonly<Record<string, string>>;
+  readonly dump: string;
   readonly regionGraph: string | undefined;
   readonly typeScope: TypeScope | undefined;
+  readonly closureStatements: ClosureStatements;
+  readonly sources: Readonly<Record<string, string | undefined>>;
+}
+
+function keyOf({ file, line, column, endLine, endColumn }: Span): string {
+  return `${file}:${line}:${column}:${endLine}:${endColumn}`;
+}
+
+/** @internal Takes the same arguments as `parseBody`, and gives the text that `importBody` reads. */
+export function exportBody(dump: string, options: ParseOptions): string {
+  const sources: Record<string, string | undefined> = {};
+  const sourceAt = (span: Span): string | undefined => {
+    sources[keyOf(span)] = options.sourceAt?.(span);
+    return sources[keyOf(span)];
+  };
+  const body = parseBody(dump, { ...options, sourceAt });
+  return JSON.stringify({
+    id: body.id,
+    name: body.name,
+    dump,
+    regionGraph: options.regionGraph,
+    typeScope: body.typeScope,
+    closureStatements: closureStatementsOf(body),
+    sources,
+  } satisfies Exported);
 }
 
 /** Reads what `Crate.exportBody` of the same release gave. */
 export function importBody(exported: string, layouts: Layouts, limits?: Partial<Limits>): Body {
-  const { id, name, dumps, regionGraph, typeScope } = JSON.parse(exported) as Exported;
-  const dumpOf = (other: string): string => {
-    if (!Object.hasOwn(dumps, other)) throw new DumpError(`the dump of ${other} was not exported`);
-    return dumps[other];
-  };
-  return parseBody(dumpOf(id), { id, name, layouts, typeScope, regionGraph, dumpOf, limits });
+  const { dump, sources, ...options } = JSON.parse(exported) as Exported;
+  if (typeof dump !== "string") throw new DumpError("the body was exported by another release");
+  return parseBody(dump, { ...options, layouts, limits, sourceAt: (span) => sources[keyOf(span)] });
 }

@@ -55,7 +55,11 @@ function parseIndex(scanner: Scanner): Projection {
 
 export function atOperand(scanner: Scanner): boolean {
   return (
-    scanner.at("move ") || scanner.at("copy ") || scanner.at("const ") || scanner.at("ConstValue(ZeroSized: ")
+    scanner.at("move ") ||
+    // `copy { a: move _1 }` builds a struct of that name.
+    (scanner.at("copy ") && scanner.peek(5) !== "{") ||
+    scanner.at("const ") ||
+    scanner.at("ConstValue(ZeroSized: ")
   );
 }
 
@@ -76,7 +80,8 @@ export function parseConstant(scanner: Scanner): Constant {
     scanner.expect(")");
     return { kind: "constant", text, ty };
   }
-  if (scanner.eat("UnevaluatedConst ")) {
+  if (scanner.at("UnevaluatedConst {")) {
+    scanner.expect("UnevaluatedConst ");
     scanner.skipGroup();
   } else {
     parsePath(scanner);

@@ -7,6 +7,9 @@ const OPERATOR =
   /((?:Add|Sub|Mul)(?:Unchecked|WithOverflow)?|Sh[lr](?:Unchecked)?|Div|Rem|Bit(?:Xor|And|Or)|Eq|Ne|L[te]|G[te]|Cmp|Offset|Not|Neg|PtrMetadata)\(/y;
 const TYPE_QUERY = /(SizeOf|AlignOf|OffsetOf|UbChecks|ContractChecks)\(/y;
 const CLOSURE = /\{(?:closure|coroutine)@.*?(?:\d+:\d+|no-location)(?: \(#\d+\))?\}/y;
+const DISCRIMINANT = /discriminant\((?=[_(])/y;
+const LENGTH = /Len\((?=[_(])/y;
+const DEREF_COPY = /deref_copy (?=[_(])/y;
 const NOTHING = /(?!)/y;
 
 /** Parses a right-hand side. A call parses as the use of its callee, and stops at its arguments. */
@@ -18,27 +21,16 @@ export function parseRvalue(scanner: Scanner): Rvalue {
   if (scanner.skip(CLOSURE)) {
     return aggregate({ kind: "closure", body: undefined }, parseNamedFields(scanner, []));
   }
-  if (scanner.eat("discriminant(")) return closed(scanner, "discriminant");
-  if (scanner.eat("deref_copy ")) {
-    return { kind: "use", operand: { kind: "copy", place: parsePlace(scanner) } };
-  }
-  if (scanner.at("Len(_") || scanner.at("Len((")) {
-    scanner.expect("Len(");
-    return closed(scanner, "length");
-  }
-  if (scanner.eat("ShallowInitBox(")) {
-    const operand = parseOperand(scanner);
-    scanner.expect(", ");
-    const ty = parseType(scanner);
-    scanner.expect(")");
-    return { kind: "shallowInitBox", operand, ty };
-  }
+  // A struct may be called by any of these words, but it is built from operands, not from a place.
+  if (scanner.skip(DISCRIMINANT)) return closed(scanner, "discriminant");
+  if (scanner.skip(LENGTH)) return closed(scanner, "length");
+  if (scanner.skip(DEREF_COPY)) return { kind: "use", operand: { kind: "copy", place: parsePlace(scanner) } };
   if (scanner.peek() === "*") {
     const ty = parseType(scanner);
     scanner.expect(" from (");
     return aggregate({ kind: "rawPtr", ty }, scanner.list(")", parseOperand));
   }
-  return parseOperator(scanner) ?? parseAdt(scanner);
+  return parseEmptyBox(scanner) ?? parseOperator(scanner) ?? parseAdt(scanner);
 }
 
 function aggregate(kind: Aggregate, operands: readonly Operand[]): Rvalue {
@@ -94,6 +86,20 @@ function parseArray(scanner: Scanner): Rvalue {
   return aggregate({ kind: "array" }, operands);
 }
 
+function parseEmptyBox(scanner: Scanner): Rvalue | undefined {
+  const start = scanner.pos;
+  if (!scanner.eat("ShallowInitBox(")) return undefined;
+  const operand = parseOperand(scanner);
+  if (!scanner.eat(", ") || atOperand(scanner)) {
+    scanner.pos = start;
+    return undefined;
+  }
+  const ty = parseType(scanner);
+  scanner.expect(")");
+  return { kind: "shallowInitBox", operand, ty };
+}
+
+/** `Offset(move _1, move _2)` may also build a tuple struct, which `restoreStructs` finds by its type. */
 function parseOperator(scanner: Scanner): Rvalue | undefined {
   const start = scanner.pos;
   const operator = scanner.match(OPERATOR);

@@ -4,7 +4,9 @@ import type { Region } from "../model/ty.js";
 const QUOTED_LINE_LENGTH = 400;
 const WORD = /[\w\x80-\uffff]+/y;
 const SPACES = / */y;
-const UNBRACKETED = /[^()[\]{}<>\n-]*(?:->?[^()[\]{}<>\n-]*)*/y;
+// Both pass over a bracket that is in a literal, as in `impl Marked<'('>`.
+const WITHOUT_BRACKETS = /[^()[\]{}\n'"]*(?:(?:'[()[\]{}"]'|"(?:[^"\\\n]|\\.)*"|['"])[^()[\]{}\n'"]*)*/y;
+const WITHOUT_BRACKETS_OR_ANGLES = /[^()[\]{}<>\n'-]*(?:(?:->?|'[()[\]{}<>]'|')[^()[\]{}<>\n'-]*)*/y;
 
 /** A position in a dump, with the lexical steps that every part of the parser shares. */
 export class Scanner {
@@ -116,14 +118,19 @@ export class Scanner {
 
   /** Passes from an opening bracket to just after its partner, within the line. */
   skipGroup(): void {
-    let depth = 0;
+    // Inside other brackets, `<` and `>` are not counted: they may be operators, as in `[u8; 1 << 4]`.
+    let angles = 0;
+    let others = 0;
     do {
-      if (depth > 0) this.skip(UNBRACKETED);
+      if (angles + others > 0) this.skip(others > 0 ? WITHOUT_BRACKETS : WITHOUT_BRACKETS_OR_ANGLES);
       const character = this.peek();
       if (character === "\n" || character === "") this.fail("a closing bracket");
-      depth += "([{<".includes(character) ? 1 : ")]}>".includes(character) ? -1 : 0;
+      if (character === "<") angles++;
+      else if (character === ">") angles--;
+      else others += "([{".includes(character) ? 1 : -1;
+      if (others < 0) this.fail("a closing bracket");
       this.pos++;
-    } while (depth > 0);
+    } while (angles + others > 0);
   }
 
   /** Passes text with balanced brackets, up to a closing bracket, the line's end or `stop`. */

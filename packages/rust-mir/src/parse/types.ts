@@ -3,13 +3,13 @@ import type { GenericArg, Path, Region, Signature, Ty, TyShape } from "../model/
 import { Scanner } from "./scanner.js";
 
 const PRIMITIVE = /^(?:[iu](?:8|16|32|64|128|size)|f(?:16|32|64|128)|bool|char|str)$/;
-const FUNCTION_START = /(?:#\[target_features\] )?(?:unsafe )?(?:extern "[^"\n]*" )?fn\(/y;
-const CONST_ARG = /(?:ValTree\(|UnevaluatedConst \{|Expr\(|\{const |-?\d|[\w#]+\/#\d)/y;
-const BINDING = /(\w+) = /y;
+const FUNCTION_START = /(?:unsafe )?(?:extern "[^"\n]*" )?fn\(/y;
+const CONST_ARG = /(?:ValTree\(|UnevaluatedConst \{|Expr\(|\{const |-?\d|[\w#\x80-\uffff]+\/#\d)/y;
+const BINDING = /(?:r#)?([\w\x80-\uffff]+) = /y;
 const ARG_END = /[,;]/y;
 /** An `impl Trait` parameter is named by its source text, so it ends only where its context resumes. */
 const ANONYMOUS_END = /[,;]| (?:as |\{|= |\([A-Z]\w*[()]|\w+_tys?=|witness=|\+ '\?)/y;
-const OTHER_LIFETIME = /'(?:\{erased\}|[\^!][\w^]+(?:\.\w+)?|[\w#]+(?:\/#\d+)?)/y;
+const OTHER_LIFETIME = /'(?:\{erased\}|[\^!][\w^]+(?:\.\w+)?|[\w#\x80-\uffff]+(?:\/#\d+)?)/y;
 const DISAMBIGUATOR = /#\d+/y;
 const NO_REGIONS: readonly Region[] = [];
 const NO_ARGS: readonly GenericArg[] = [];
@@ -117,7 +117,8 @@ function parseClosure(scanner: Scanner): TyShape {
 }
 
 function parseWordType(scanner: Scanner): TyShape {
-  if (skipBinder(scanner) || "fue#".includes(scanner.peek())) {
+  scanner.eat("#[target_features] ");
+  if (skipBinder(scanner) || "fue".includes(scanner.peek())) {
     if (scanner.skip(FUNCTION_START)) return parseFunction(scanner);
   }
   if (scanner.eat("impl ")) {

@@ -142,18 +142,6 @@ export class Places {
     return index < 0 ? undefined : index;
   }
 
-  /** @internal A field known only from another body, whose regions mean nothing here. */
-  assumeField(place: Place, index: number, ty: Ty): Place | undefined {
-    const known = this.children[place.id]?.get(index);
-    const [region = STATIC_REGION, ...others] = place.ty.regions;
-    if (known || (ty.regions.length > 0 && others.length > 0)) return known;
-    return this.addField(
-      place,
-      index,
-      mapRegions(ty, () => region),
-    );
-  }
-
   private isBox(ty: Ty): boolean {
     if (ty.kind !== "named") return false;
     const { name } = ty.path;

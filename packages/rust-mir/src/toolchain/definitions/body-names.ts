@@ -1,9 +1,6 @@
 // rustc names an `impl` by its position in a file. People name it by its type and trait.
-import { readImpl } from "./declarations.js";
 import { type Item, type ItemTree, idOf } from "./items.js";
 import { itemIdOf } from "./own-types.js";
-import { withArguments } from "./templates.js";
-import { UnknownSyntaxError, type WrittenPath, type WrittenType } from "./written-types.js";
 
 export interface DumpedPath {
   readonly id: string;
@@ -16,13 +13,18 @@ const IMPL_POSITION = /<impl at (.*?:\d+:\d+): \d+:\d+>/g;
 const IMPL_SEGMENT = /(\{impl#\d+\})(?=(-[^-]*|$))/g;
 
 /** A distinct name for each body, such as `list::List::push` or `<Pos as Debug>::fmt`. */
-export function nameBodies(bodies: readonly DumpedPath[], tree: ItemTree): string[] {
+export function nameBodies(
+  bodies: readonly DumpedPath[],
+  tree: ItemTree,
+  nameImpl: (impl: Item, isFromRepeatedMacro: boolean) => string | undefined,
+): string[] {
   const implsByMember = new Map<string, Item | undefined>();
   for (const item of tree.all) {
-    if (item.owner?.kind !== "impl") continue;
+    const impl = item.kind === "impl" ? item : item.owner;
+    if (impl?.kind !== "impl") continue;
     // Impls in two closures of one function can have the same id here.
     const id = idOf(item);
-    implsByMember.set(id, implsByMember.has(id) ? undefined : item.owner);
+    implsByMember.set(id, implsByMember.has(id) ? undefined : impl);
   }
   const implsAt = new Map<string, Set<string>>();
   const mentions = bodies.map(({ id, path }) => {
@@ -48,60 +50,4 @@ export function nameBodies(bodies: readonly DumpedPath[], tree: ItemTree): strin
     uses.set(name, count);
     return count === 1 ? name : `${name}#${count}`;
   });
-}
-
-function nameImpl(impl: Item, isFromRepeatedMacro: boolean): string | undefined {
-  try {
-    const { trait, self } = readImpl(impl);
-    // Scripts rely on these names: where a macro writes many impls, a method goes by its receiver alone.
-    const receiver = self.kind === "ref" ? self.target : self;
-    if (isFromRepeatedMacro && receiver.kind === "path" && impl.children.some(takesSelf)) {
-      return receiver.path.names.at(-1);
-    }
-    return trait ? `<${shortType(self, false)} as ${shortPath(trait, true)}>` : shortType(self, false);
-  } catch (error) {
-    if (error instanceof UnknownSyntaxError) return undefined;
-    throw error;
-  }
-}
-
-function takesSelf({ hasBody, tokens }: Item): boolean {
-  return hasBody && tokens.some((token, i) => token === "self" && tokens[i + 1] !== "::");
-}
-
-/** Without modules and lifetimes. */
-function shortType(type: WrittenType, keepsArguments: boolean): string {
-  const write = (inner: WrittenType): string => shortType(inner, keepsArguments);
-  switch (type.kind) {
-    case "path":
-      return shortPath(type.path, keepsArguments);
-    case "never":
-      return "!";
-    case "ref":
-      return `&${type.mutable ? "mut " : ""}${write(type.target)}`;
-    case "rawPtr":
-      return `*${type.mutable ? "mut" : "const"} ${write(type.target)}`;
-    case "tuple":
-      return `(${type.fields.map(write).join(", ")}${type.fields.length === 1 ? "," : ""})`;
-    case "sequence":
-      return `[${write(type.element)}${type.length ? `; ${shortConstant(type.length)}` : ""}]`;
-    case "dyn":
-      return `dyn ${type.bounds.traits[0]?.names.at(-1)}`;
-    case "qualified":
-    case "impl":
-    case "fn":
-      return "_";
-  }
-}
-
-function shortPath(path: WrittenPath, keepsArguments: boolean): string {
-  const args = (keepsArguments && !path.parenthesised ? path.arguments : []).flatMap((argument) => {
-    if (argument.kind === "type") return [shortType(argument.type, true)];
-    return argument.kind === "const" ? [shortConstant(argument.tokens)] : [];
-  });
-  return withArguments(path.names.at(-1) as string, args);
-}
-
-function shortConstant(tokens: readonly string[]): string {
-  return /^\((\w+)\)$/.exec(tokens.join(""))?.[1] ?? "_";
 }

@@ -21,7 +21,7 @@ export interface WrittenVariant {
   readonly discriminant: readonly string[] | undefined;
 }
 
-export interface ImplHeader {
+export interface WrittenImpl {
   readonly generics: WrittenGenerics;
   readonly trait: WrittenPath | undefined;
   readonly negative: boolean;
@@ -83,7 +83,7 @@ export function readAlias(item: Item): { generics: WrittenGenerics; type: Writte
   return { generics, type: reader.type() };
 }
 
-export function readImpl(item: Item): ImplHeader {
+export function readImpl(item: Item): WrittenImpl {
   const reader = new TypeReader(item.tokens);
   const generics = reader.generics();
   reader.eat("const");

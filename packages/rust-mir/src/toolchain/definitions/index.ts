@@ -1,18 +1,22 @@
 // What a crate declares, as opposed to what its bodies do. The rest of the toolchain imports only this file.
 import { registerForeignTypes, settled } from "../../definitions/foreign-types.js";
+import { DumpError } from "../../model/errors.js";
 import type { Layout, Layouts, TypeScope } from "../../model/layouts.js";
 import type { Compilation } from "../programs/compilation.js";
 import { type DumpedPath, nameBodies } from "./body-names.js";
 import { type DeclaredItem, declaredItems } from "./declared-items.js";
 import { expand, optionValues } from "./expand.js";
 import { directDependencies, SYSROOT_CRATES } from "./extern-crates.js";
-import { readItems } from "./items.js";
-import { type OwnTypes, readOwnTypes, TypeScopes } from "./own-types.js";
+import { ImplHeaders } from "./impl-headers.js";
+import { idOf, readItems } from "./items.js";
+import { type Attempt, type OwnTypes, readOwnTypes, TypeScopes } from "./own-types.js";
 import { ProbedTypes } from "./probed-types.js";
 import { Resolver } from "./resolve.js";
-import { printedPath } from "./templates.js";
+import { printedPath, TemplateWriter } from "./templates.js";
+import { UnknownSyntaxError } from "./written-types.js";
 
 export type { DeclaredItem } from "./declared-items.js";
+export { SpanTexts } from "./span-texts.js";
 
 /** The JSON that a unit keeps in the cache. */
 export interface StoredDefinitions extends OwnTypes {
@@ -32,7 +36,7 @@ export interface Definitions {
 /** The types of an open crate. `definitionsOf` reaches those of other crates through `layouts`. */
 export interface CrateTypes {
   readonly layouts: Layouts;
-  scopeOf(bodyId: string): TypeScope | undefined;
+  scopeOf(bodyId: string): TypeScope;
 }
 
 /** Runs beside the rustc that dumps. */
@@ -45,14 +49,28 @@ export async function readDefinitions(compilation: Compilation, signal?: AbortSi
   const crates = new Set([...SYSROOT_CRATES, ...directDependencies(compilation).keys()]);
   const isEdition2015 = (optionValues(compilation.args, "--edition")[0] ?? "2015") === "2015";
   const warnings: string[] = [];
-  const types = readOwnTypes(tree, new Resolver(tree, crates, isEdition2015), (item, why) =>
-    warnings.push(`cannot read the declaration of ${printedPath(item)} in ${compilation.crate}: ${why}`),
-  );
+  const attempt: Attempt = (item, read) => {
+    try {
+      return read();
+    } catch (error) {
+      if (!(error instanceof UnknownSyntaxError || error instanceof DumpError)) throw error;
+      warnings.push(
+        `cannot read the declaration of ${idOf(item).replaceAll("-", "::")} in ${compilation.crate}: ${error.message}`,
+      );
+      return undefined;
+    }
+  };
+  const resolver = new Resolver(tree, crates, isEdition2015);
+  const constants = new Set(tree.all.filter((item) => item.kind === "const").map((item) => item.name));
+  const writer = new TemplateWriter(resolver, constants);
+  const headers = new ImplHeaders(resolver, writer);
+  const types = readOwnTypes(tree, resolver, writer, headers, attempt);
   const layouts = markSharedPaths(types.layouts, crates, new ProbedTypes(compilation, externCrateItems));
   return {
     stored: { ...types, layouts, externCrateItems },
     warnings,
-    nameBodies: (bodies) => nameBodies(bodies, tree),
+    nameBodies: (bodies) =>
+      nameBodies(bodies, tree, (impl, isRepeated) => attempt(impl, () => headers.name(impl, isRepeated))),
     items: () => declaredItems(tree, expanded),
   };
 }

@@ -93,6 +93,11 @@ export function idOf(item: Item): string {
   return item.owner ? `${idOf(item.owner)}-${item.segment}` : item.segment;
 }
 
+/** The function or constant that an item is written in. */
+export function enclosingCode({ owner }: Item): Item | undefined {
+  return !owner || owner.hasBody ? owner : enclosingCode(owner);
+}
+
 /** rustc numbers the impls of one owner, and its items that share a name and a namespace. */
 function numberNamesakes(siblings: readonly Item[]): void {
   const counts = new Map<string, number>();
@@ -131,8 +136,7 @@ class ItemReader {
     while (QUALIFIERS.has(word) || (word === "const" && AFTER_QUALIFYING_CONST.has(tokens.peek()))) {
       [previous, word] = [word, tokens.next()];
     }
-    // An `extern` block and a macro's definition hold no type and no body.
-    if (word === "{" && (previous === '"' || previous === "extern")) tokens.skipToClosingBracket();
+    if (word === "{" && (previous === '"' || previous === "extern")) this.readList(around);
     else if (word === "macro_rules" && tokens.peek() === "!") this.readHeader(true);
     else if (word === "impl" || word === "use") this.readDeclaration(word, "", { visibility, start }, around);
     else {

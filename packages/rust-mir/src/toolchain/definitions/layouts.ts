@@ -1,5 +1,6 @@
 // The layouts of the crate's own types, with their impls of the built-in traits.
 import type { BuiltInTrait, ImplLayout, Layout } from "../../model/layouts.js";
+import { typeFromText } from "../../parse/types.js";
 import { readAlias, readImpl, readTypeDeclaration } from "./declarations.js";
 import { discriminantsOf } from "./discriminants.js";
 import type { Item } from "./items.js";
@@ -29,6 +30,12 @@ export class LayoutReader {
     const parameters = new Map(generics.parameters.map(({ name }, position) => [name, `$${position}`]));
     parameters.set("Self", withArguments(printedPath(item), [...parameters.values()]));
     const site: Site = { scope: item.scope, parameters };
+    // Reading each type once here keeps one that cannot be read from failing the bodies that use it.
+    const template = (type: WrittenType): string => {
+      const text = this.writer.type(type, site);
+      typeFromText(text.replace(/\$(\d+)/g, (_, position: string) => generics.parameters[+position].name));
+      return text;
+    };
     const discriminants = item.kind === "enum" ? discriminantsOf(variants) : [];
     return {
       kind: item.kind,
@@ -38,7 +45,7 @@ export class LayoutReader {
       variants: variants.map(({ name, fields }, index) => ({
         name,
         discriminant: discriminants[index],
-        fields: fields.map((field) => ({ ...field, type: this.writer.type(field.type, site) })),
+        fields: fields.map((field) => ({ ...field, type: template(field.type) })),
       })),
       impls,
     };

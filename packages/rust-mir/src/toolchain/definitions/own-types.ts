@@ -1,18 +1,19 @@
 // All that is kept of a crate's expanded source: its types, and what each body has in scope.
 import {
   ANY_IMPL,
+  type ImplHeader,
   type ImplLayout,
   type Layout,
   type ScopedLayout,
   type TypeParameter,
   type TypeScope,
 } from "../../model/layouts.js";
-import { type Item, type ItemTree, idOf } from "./items.js";
+import type { ImplHeaders } from "./impl-headers.js";
+import { enclosingCode, type Item, type ItemTree, idOf } from "./items.js";
 import { LayoutReader } from "./layouts.js";
 import type { Resolver } from "./resolve.js";
-import { printedPath, TemplateWriter } from "./templates.js";
+import { printedPath, type TemplateWriter } from "./templates.js";
 import { ParameterReader } from "./type-parameters.js";
-import { UnknownSyntaxError } from "./written-types.js";
 
 export interface OwnTypes {
   /** The types that one path names throughout the crate. */
@@ -21,27 +22,25 @@ export interface OwnTypes {
   readonly localLayouts: readonly [string, ScopedLayout[]][];
   /** By the id of the function or constant. */
   readonly parameters: readonly [string, readonly TypeParameter[]][];
+  /** By the impl's id. Impls in two closures of one function can share it, and are left out. */
+  readonly impls: readonly [string, ImplHeader][];
+  /** Absent if the crate could not be read. */
+  readonly hasStatics: boolean | undefined;
 }
 
-const ANONYMOUS_SEGMENT = /-\{(?:closure|constant|synthetic)#\d+\}/g;
+/** `~2` marks the second of two bodies that rustc gives one path. */
+const ANONYMOUS_SEGMENT = /-\{(?:closure|constant|synthetic)#\d+\}|~\d+/g;
 
-/** Reports each item whose syntax it does not know, and leaves what that item declares unknown. */
+/** Reads a declaration. One whose syntax is not known is reported, and gives nothing. */
+export type Attempt = <T>(item: Item, read: () => T) => T | undefined;
+
 export function readOwnTypes(
   tree: ItemTree,
   resolver: Resolver,
-  unread: (item: Item, why: string) => void,
+  writer: TemplateWriter,
+  headers: ImplHeaders,
+  attempt: Attempt,
 ): OwnTypes {
-  const attempt = <T>(item: Item, read: () => T): T | undefined => {
-    try {
-      return read();
-    } catch (error) {
-      if (!(error instanceof UnknownSyntaxError)) throw error;
-      unread(item, error.message);
-      return undefined;
-    }
-  };
-  const constants = new Set(tree.all.filter((item) => item.kind === "const").map((item) => item.name));
-  const writer = new TemplateWriter(resolver, constants);
   const reader = new LayoutReader(resolver, writer);
   const impls = new Map<Item, ImplLayout[]>();
   for (const item of tree.all) {
@@ -73,7 +72,27 @@ export function readOwnTypes(
       append(parameters, idOf(item), parameter);
     }
   }
-  return { layouts, localLayouts: [...localLayouts], parameters: [...parameters] };
+  return {
+    layouts,
+    localLayouts: [...localLayouts],
+    parameters: [...parameters],
+    impls: headersById(tree, (impl) => attempt(impl, () => headers.resolved(impl))),
+    hasStatics: tree.all.length === 0 ? undefined : tree.all.some(({ kind }) => kind === "static"),
+  };
+}
+
+function headersById(
+  tree: ItemTree,
+  headerOf: (impl: Item) => ImplHeader | undefined,
+): [string, ImplHeader][] {
+  const byId = new Map<string, Item[]>();
+  for (const item of tree.all) {
+    if (item.kind === "impl" && item.children.some((child) => child.hasBody)) append(byId, idOf(item), item);
+  }
+  return [...byId].flatMap(([id, impls]) => {
+    const header = impls.length === 1 ? headerOf(impls[0]) : undefined;
+    return header ? [[id, header]] : [];
+  });
 }
 
 /** A body's id as `idOf` gives that of its item. */
@@ -84,25 +103,27 @@ export function itemIdOf(bodyId: string): string {
 export class TypeScopes {
   private readonly localLayouts: ReadonlyMap<string, readonly ScopedLayout[]>;
   private readonly parameters: ReadonlyMap<string, readonly TypeParameter[]>;
+  private readonly impls: ReadonlyMap<string, ImplHeader>;
 
-  constructor(types: OwnTypes) {
+  constructor(private readonly types: OwnTypes) {
+    this.impls = new Map(types.impls);
     this.localLayouts = new Map(types.localLayouts);
     this.parameters = new Map(types.parameters);
   }
 
-  of(bodyId: string): TypeScope | undefined {
+  of(bodyId: string): TypeScope {
     const id = itemIdOf(bodyId);
     const segments = id.split("-");
     const layouts = segments.flatMap(
       (_, last) => this.localLayouts.get(segments.slice(0, last + 1).join("-")) ?? [],
     );
-    const parameters = this.parameters.get(id) ?? [];
-    return layouts.length + parameters.length > 0 ? { parameters, layouts } : undefined;
+    return {
+      parameters: this.parameters.get(id) ?? [],
+      layouts,
+      impl: this.impls.get(segments.slice(0, -1).join("-")),
+      crateHasStatics: this.types.hasStatics,
+    };
   }
-}
-
-function enclosingCode({ owner }: Item): Item | undefined {
-  return !owner || owner.hasBody ? owner : enclosingCode(owner);
 }
 
 function append<Key, Value>(lists: Map<Key, Value[]>, key: Key, value: Value): void {

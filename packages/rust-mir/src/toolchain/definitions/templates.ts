@@ -135,7 +135,7 @@ export class TemplateWriter {
     return `(dyn ${parts.join(" + ")})`;
   }
 
-  private trait(path: WrittenPath, site: Site): string {
+  trait(path: WrittenPath, site: Site): string {
     const resolution = this.resolver.resolve(path, site.scope);
     const foreign = resolution?.kind === "foreign" ? resolution.path : `${UNRESOLVED}::${path.names.at(-1)}`;
     return withArguments(

@@ -3,10 +3,10 @@ import { dirname, resolve } from "node:path";
 import type { Body } from "../../model/body.js";
 import { DumpError, type Limits } from "../../model/errors.js";
 import type { Layouts } from "../../model/layouts.js";
-import { parseBody } from "../../parse/body.js";
-import type { Exported } from "../../parse/import.js";
+import { type ParseOptions, parseBody } from "../../parse/body.js";
+import { exportBody } from "../../parse/import.js";
 import { readEntry } from "../cache/entries.js";
-import { type CrateTypes, openTypes } from "../definitions/index.js";
+import { type CrateTypes, openTypes, SpanTexts } from "../definitions/index.js";
 import { type CrateError, DamagedCacheError, UncheckedBodyError } from "../errors.js";
 import type { BodyEntry } from "./body-entry.js";
 import { type BodyFiles, fitsFileName, readBodyFiles, stemOf } from "./dump-files.js";
@@ -35,6 +35,7 @@ export class Crate {
   /** Differs for every run of the compiler. */
   readonly handle: CrateHandle;
   private readonly types: CrateTypes;
+  private readonly texts: SpanTexts;
   private entries: ReadonlyMap<string, BodyEntry> | undefined;
   private readonly realPaths = new Map<string, string | undefined>();
   private stampsWhenCurrent: string | undefined;
@@ -52,6 +53,7 @@ export class Crate {
     this.skipped = unit.bodies.filter(isSkipped).map(({ name }) => name);
     this.errors = unit.failure?.outside ?? [];
     this.types = openTypes(unit.definitions, unit.compilation);
+    this.texts = new SpanTexts(this.root, unit.inputs.sources);
     this.layouts = this.types.layouts;
     this.warnings = unit.warnings;
     this.variables = Object.keys(unit.inputs.variables);
@@ -67,44 +69,31 @@ export class Crate {
 
   /** Parses one of `bodies`. Throws `DumpError` or `LimitError`, which cost that body alone. */
   body(entry: BodyEntry, limits?: Partial<Limits>): Body {
-    return this.parse(entry, this.filesOf(entry), limits, {});
+    return this.parse(entry, limits, parseBody);
   }
 
   /** A body as text that `importBody` of the same release reads without the cache, even in a browser. */
   exportBody(entry: BodyEntry, limits?: Partial<Limits>): string {
-    const dumps: Record<string, string> = {};
-    const files = this.filesOf(entry);
-    const { id, name, typeScope } = this.parse(entry, files, limits, dumps);
-    return JSON.stringify({
-      id,
-      name,
-      dumps,
-      regionGraph: files.regionGraph?.toString(),
-      typeScope,
-    } satisfies Exported);
+    return this.parse(entry, limits, exportBody);
   }
 
-  private parse(
-    { id, name }: BodyEntry,
-    files: BodyFiles,
+  private parse<T>(
+    entry: BodyEntry,
     limits: Partial<Limits> | undefined,
-    used: Record<string, string>,
-  ): Body {
-    const dumpOf = (other: string): string => {
-      used[other] = this.filesById(other).mir.toString();
-      return used[other];
-    };
-    const text = files.mir.toString();
-    used[id] = text;
+    reader: (dump: string, options: ParseOptions) => T,
+  ): T {
+    const { id, name } = entry;
+    const files = this.filesOf(entry);
     try {
-      return parseBody(text, {
+      return reader(files.mir.toString(), {
         id,
         name,
         layouts: this.layouts,
         typeScope: this.types.scopeOf(id),
         regionGraph: files.regionGraph?.toString(),
         dataflowGraph: files.dataflowGraph?.toString(),
-        dumpOf,
+        dumpOf: (other) => this.filesById(other).mir.toString(),
+        sourceAt: (span) => this.texts.at(span),
         limits,
       });
     } catch (error) {

@@ -2,7 +2,7 @@
 import type { Compilation } from "../programs/compilation.js";
 
 /** Part of every cache key: raise it when what the cache stores changes. */
-export const CACHE_FORMAT = 6;
+export const CACHE_FORMAT = 7;
 
 /** How often a crate is compiled again because it was edited meanwhile. */
 export const ATTEMPTS = 4;

@@ -8,6 +8,9 @@ const MUTABLE_PATTERN = /^mut\b/;
 /** `x`, `r#type`, a macro's `$x`, or a `self` that is borrowed. */
 const IMMUTABLE_PATTERN = /^(?:(?:\$|r#)?[\p{XID_Continue}]+$|&)/u;
 
+/** In `ref mut x`, `&mut x` and `&'a mut self`, it is not the binding that is mutable. */
+const MUTABLE_REFERENCE = /(?:\bref|&\s*(?:'\S+)?)\s*mut\s+$/;
+
 /** Whether an argument is declared `mut`, or `undefined` where neither the span nor the source shows it. */
 export function isMutableArgument(
   { name, span }: Variable,
@@ -28,4 +31,16 @@ export function isMutableArgument(
   if (name !== "self" || ty.kind !== "ref") return extra === "mut ".length ? true : undefined;
   // `&'a self` is as wide as `mut self`, which is a reference in an `impl Trait for &T`.
   return extra === "mut ".length ? undefined : false;
+}
+
+/** The span of a captured variable is the name in its binding, so `mut` would stand just before it. */
+export function isMutableCapture(
+  { name, span }: Variable,
+  sourceAt: SourceAt | undefined,
+): boolean | undefined {
+  const line = span && sourceAt?.({ ...span, column: 1 });
+  const [, before, written] = /^(.*?)(?:r#)?(\p{XID_Continue}+)$/su.exec(line ?? "") ?? [];
+  // A closure that captures only `pair.x` calls it `pair__x`.
+  if (written === undefined || !`${name}__`.startsWith(`${written}__`)) return undefined;
+  return /\bmut\s+$/.test(before) && !MUTABLE_REFERENCE.test(before);
 }
