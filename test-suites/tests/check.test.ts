@@ -38,8 +38,34 @@ test("a missing borrow edge", () => {
 });
 
 test("a borrow that never expires", () => {
-  expect(broken("whole", /^expire/, () => [])).toBe(
-    "compiler agreement: pair is none in the graph, but E for the compiler",
+  expect(broken("whole", /^expire/, () => [])).toMatch(
+    /^precondition: cannot restore pair: mutable borrow: pair -> r↓.* blocks it/,
+  );
+});
+
+test("a pack of a place whose part is borrowed", () => {
+  const early = (it, { edges, nodes }) => {
+    const { place } = it.edge.source;
+    const edge = edges.expansion(
+      nodes.place(place.parent),
+      file.named("borrow").facts.places.siblings(place),
+    );
+    return [it, { ...it, kind: "pack", edge }];
+  };
+  expect(broken("borrow", /^add mutable borrow/, early)).toMatch(
+    /^precondition: cannot pack pair: mutable borrow: pair.0 -> r↓.* blocks it/,
+  );
+});
+
+test("the removal of an edge that is not there", () => {
+  expect(broken("whole", /^expire/, (it) => [it, it])).toMatch(
+    /^precondition: cannot expire .*: the edge is not there/,
+  );
+});
+
+test("a missing flow", () => {
+  expect(broken("nested", /^add flow: v↓.* -> r↓/, () => [])).toMatch(
+    /^compiler agreement: r holds the caller's loan in v↓'a for .* by Polonius's rules, but not in the graph/,
   );
 });
 
@@ -101,6 +127,7 @@ test("an invariant that a back edge does not meet", () => {
   const { edge, when } = entry.allLinks().find((link) => link.edge.kind === "abstraction");
   entry.apply({ kind: "removeEdge", edge, condition: when });
   expect(pcg.check()).toMatchObject([
+    { check: "compiler agreement", message: expect.stringMatching(/^r holds the caller's loan in b↓/) },
     { check: "back edge", message: "r holds a borrow that the invariant does not let it hold" },
   ]);
 });

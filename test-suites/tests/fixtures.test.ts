@@ -2,13 +2,10 @@
 //   //? a=E b=N     capabilities just before the line (N is none)
 //   //+ EDGE        an edge that is there          //- EDGE      one that is not
 //   //> FROM => TO  a chain of edges               //~ FROM => TO  no such chain
-import { readdirSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { GRAPH_FILES } from "./graph-suites.js";
 import { leadsTo, load, suite } from "./support.js";
-
-const files = ["cases", "graphs", "paper"].flatMap((folder) =>
-  readdirSync(suite(folder)).map((it) => `${folder}/${it}`),
-);
 
 function check(moment, sign, claim) {
   if (sign === "?") {
@@ -23,16 +20,21 @@ function check(moment, sign, claim) {
     );
 }
 
-describe.each(files)("%s", (file) => {
+describe.each(GRAPH_FILES)("%s", (file) => {
   let loaded: ReturnType<typeof load>;
   const compiled = () => {
-    loaded ??= load(suite(file));
+    loaded ??= load(suite(file), { dataflow: true });
     return loaded;
   };
 
   test("every body passes the check", async () => {
     const { all } = await compiled();
     expect(all.length).toBeGreaterThan(0);
+    expect(all.flatMap((pcg) => pcg.check().map((it) => `${pcg.body.name}: ${it.message}`))).toEqual([]);
+  });
+
+  test("every body passes the check under Polonius", async () => {
+    const { all } = await load(suite(file), { dataflow: true, borrowChecker: "polonius" });
     expect(all.flatMap((pcg) => pcg.check().map((it) => `${pcg.body.name}: ${it.message}`))).toEqual([]);
   });
 

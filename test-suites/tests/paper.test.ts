@@ -128,10 +128,11 @@ test("dec_max has branch choices at its joins, and none in its branches", () => 
   ];
   const filtered = joined.state.onPath(path);
   expect(borrows(filtered)).toEqual({ "pos.y": [], "*max2": [] });
+  // Section 3.5: which places can be accessed is not path-sensitive.
   expect(["pos.x", "pos.y", "z"].map((it) => filtered.capability(joined.place(it)))).toEqual([
-    "E",
     "none",
-    "E",
+    "none",
+    "none",
   ]);
 
   const done = file.before("dec_max", "let done");

@@ -16,10 +16,11 @@ import { establishInvariant } from "./loops/invariant.js";
 import { findLoops, type Loop } from "./loops/structure.js";
 import { usageOf } from "./loops/usage.js";
 import { storeResult } from "./rules/call.js";
-import { type Context, Editor } from "./rules/editor.js";
+import { CellSharing } from "./rules/cell-sharing.js";
+import { type Context, Editor, type Overruled } from "./rules/editor.js";
 import { enter } from "./rules/entry.js";
 import { expire } from "./rules/expiry.js";
-import { type Arrival, funnel, join } from "./rules/join.js";
+import { type Arrival, join, mergeIncomingEdges } from "./rules/join.js";
 import { execute, type LoanEvents } from "./rules/statement.js";
 
 /** What is kept of a block: enough to replay it to any point. */
@@ -39,11 +40,12 @@ export interface Analysis {
   readonly loops: ReadonlyMap<BlockId, Loop>;
   /** Absent for an unreachable block. */
   readonly blocks: readonly (BlockRecord | undefined)[];
+  readonly overruled: Overruled;
   readonly names: () => Names;
   readonly tick: () => void;
 }
 
-/** Visits each reachable block once, in reverse postorder. */
+/** Section 3.1: visits each reachable block once, in reverse postorder. A loop needs no fixed point. */
 export function runAnalysis(facts: BorrowFacts, tick: () => void): Analysis {
   const { body, cfg } = facts;
   let known: Names | undefined;
@@ -51,7 +53,9 @@ export function runAnalysis(facts: BorrowFacts, tick: () => void): Analysis {
     known ??= new Names(body);
     return known;
   };
-  const context: Context = { facts, names, tick, versions: new Map() };
+  const overruled: Overruled = { kept: new Map(), ended: new Map() };
+  const cells = new CellSharing(facts, tick);
+  const context: Context = { facts, cells, names, tick, versions: new Map(), overruled };
   const decisions = new Decisions(tick);
   const loops = findLoops(facts);
   const loans = loanEvents(facts.loans);
@@ -67,7 +71,7 @@ export function runAnalysis(facts: BorrowFacts, tick: () => void): Analysis {
     const loop = loops.get(id);
     const beforeLoop = loop && { state: editor.state.fork(), annotations: editor.annotations };
     if (loop) {
-      establishInvariant(editor, loop, usageOf(facts, loop, loans.issued));
+      establishInvariant(editor, loop, usageOf(context, loop, loans.issued));
       editor = successorOf(editor, block.start);
       crowded = [];
     }
@@ -76,7 +80,7 @@ export function runAnalysis(facts: BorrowFacts, tick: () => void): Analysis {
     const { annotations } = editor;
     blocks[id] = { beforeLoop, entry: editor.state.fork(), annotations, phaseEnds, exits };
     const endPhase = (): void => void phaseEnds.push(annotations.length);
-    for (const node of crowded) funnel(editor, node);
+    for (const node of crowded) mergeIncomingEdges(editor, node);
     for (let point = block.start; point <= endOf(block); point++) {
       editor.point = point;
       execute(editor, block.statements[point - block.start] ?? block.terminator, loans, endPhase);
@@ -90,7 +94,7 @@ export function runAnalysis(facts: BorrowFacts, tick: () => void): Analysis {
       else arrivals.set(successor, [{ from: id, editor: exit }]);
     }
   }
-  return { facts, loops, blocks, names, tick };
+  return { facts, loops, blocks, overruled, names, tick };
 }
 
 function start(context: Context): Editor {
@@ -101,13 +105,14 @@ function start(context: Context): Editor {
 }
 
 /** An editor that goes on from another's state with a record of its own. */
-function successorOf({ context, state, untidy }: Editor, point: Point): Editor {
+function successorOf({ context, state, cleanupWorklist }: Editor, point: Point): Editor {
   const editor = new Editor(context, state);
-  editor.untidy = untidy;
+  editor.cleanupWorklist = cleanupWorklist;
   editor.point = point;
   return editor;
 }
 
+/** The state on a CFG edge: with the terminator's results, and on a back edge without what ends at the head. */
 function leave(atEnd: Editor, from: BlockId, to: BlockId, isBackEdge: boolean): Editor {
   const { body, places } = atEnd.facts;
   const editor = atEnd.fork();
@@ -118,7 +123,7 @@ function leave(atEnd: Editor, from: BlockId, to: BlockId, isBackEdge: boolean): 
     const { successors } = body.blocks[from].terminator;
     if (successors.some((it) => it.block === to && writesResult(it.label))) storeResult(editor, place, next);
   }
-  editor.value = undefined;
+  editor.operands = undefined;
   if (isBackEdge) {
     editor.point = next;
     expire(editor);

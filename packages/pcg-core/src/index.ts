@@ -5,7 +5,8 @@ export { type AnalyseOptions, analyse, type LoopInvariant, type Pcg, PHASES, typ
 export type { ConditionalEdge, PcgGraph, PcgState } from "./api/pcg-state.js";
 export type { Printer } from "./api/printer.js";
 export type { Shape, ShapeNode } from "./api/shape.js";
-export type { Violation } from "./check/check.js";
+export type { Override } from "./check/overrides.js";
+export type { Violation } from "./check/violation.js";
 export type * from "./graph/annotations.js";
 export type { Capability } from "./graph/capability.js";
 export type { Condition } from "./graph/condition.js";

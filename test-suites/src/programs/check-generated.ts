@@ -9,7 +9,7 @@ export interface FuzzResult {
 
 /** Analyses and checks every body of a generated file. */
 export async function checkGenerated(file: string, borrowChecker: BorrowCheckerName): Promise<FuzzResult> {
-  const [crate] = await dump(file, { borrowChecker });
+  const [crate] = await dump(file, { borrowChecker, dataflow: true });
   const failures = crate.bodies.flatMap((entry) => {
     const pcg = analyse(crate.body(entry), { borrowChecker });
     const [first] = pcg.check();

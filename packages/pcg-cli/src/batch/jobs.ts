@@ -1,6 +1,7 @@
 // What the main thread and the workers say to each other.
 
 import type { SampleOptions } from "@pcg/mutation-tester";
+import type { Override } from "@pcg/pcg-core";
 import type { Proof } from "@pcg/prusti-annotations";
 import type { BorrowCheckerName, Limits } from "@pcg/rust-mir";
 import type { BodyEntry, CrateHandle } from "@pcg/rust-mir/toolchain";
@@ -12,7 +13,10 @@ export interface Settings {
 }
 
 export interface Jobs {
-  readonly analyze: { readonly settings: { readonly check: boolean }; readonly result: undefined };
+  readonly analyze: {
+    readonly settings: { readonly check: boolean };
+    readonly result: readonly Override["cause"][];
+  };
   readonly mutate: { readonly settings: Required<SampleOptions>; readonly result: Tally };
   readonly viper: {
     readonly settings: object;

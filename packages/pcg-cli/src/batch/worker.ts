@@ -15,14 +15,13 @@ interface Runner<N extends JobName, Prepared = unknown> {
 }
 
 const RUNNERS: { readonly [N in JobName]: () => Promise<Runner<N>> } = {
-  analyze: async () => ({
-    each: (pcg, { check }) => {
-      const [first] = check ? pcg.check() : [];
-      if (first)
-        throw new CheckError(`${first.check} at ${pcg.printer.names.point(first.point)}: ${first.message}`);
-    },
-    all: async (prepared) => prepared.map(() => undefined),
-  }),
+  analyze: async () => {
+    const runner: Runner<"analyze", Jobs["analyze"]["result"]> = {
+      each: (pcg, { check }) => (check ? checkedOverrides(pcg) : []),
+      all: async (causes) => causes,
+    };
+    return runner;
+  },
   mutate: async () => {
     const [{ judge, prepareCase }, { tallyOf }] = await Promise.all([
       import("@pcg/mutation-tester"),
@@ -82,6 +81,20 @@ export default async function work({ job, settings, handle, entries }: Task): Pr
   return outcomes.map((it) =>
     "failure" in it ? it : { statements: it.statements, result: results[it.index] },
   );
+}
+
+/** Checks a body, and gives the cause of each time that rustc overruled its graph. */
+function checkedOverrides(pcg: Pcg): Jobs["analyze"]["result"] {
+  const { dataflow, regions } = pcg.body;
+  if (!dataflow && regions.borrows.length > 0) {
+    throw new DumpError(
+      "rustc wrote no dataflow to check the loans against: is the path too long for a file name?",
+    );
+  }
+  const [first] = pcg.check();
+  if (first)
+    throw new CheckError(`${first.check} at ${pcg.printer.names.point(first.point)}: ${first.message}`);
+  return pcg.overrides().map(({ cause }) => cause);
 }
 
 function rejected({ rejections = [] }: BodyEntry): Failure {

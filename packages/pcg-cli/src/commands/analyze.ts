@@ -1,3 +1,4 @@
+import type { Override } from "@pcg/pcg-core";
 import { type Batch, runBatch, type Work } from "../batch/batch.js";
 import type { FailureKind, SettingsOf } from "../batch/jobs.js";
 import { conclude, lost, results } from "../batch/report.js";
@@ -19,6 +20,28 @@ interface Summary {
   readonly bodies: number;
   readonly statements: number;
   readonly failures: readonly Omit<Failed, "target">[];
+  readonly overrides: OverrideCounts;
+}
+
+type OverrideCounts = Readonly<Record<Override["cause"], number>>;
+
+const OVERRIDE_CAUSES: Readonly<Record<Override["cause"], string>> = {
+  locationInsensitive: "kept by NLL, where Polonius would end them",
+  lentToCaller: "kept for a lifetime of the signature",
+  sameLifetime: "kept for a variable that only has their lifetime",
+  endedWhileHeld: "ended while the graph still held them",
+};
+
+function countOverrides(count: (cause: Override["cause"]) => number): OverrideCounts {
+  const causes = Object.keys(OVERRIDE_CAUSES) as Override["cause"][];
+  return Object.fromEntries(causes.map((cause) => [cause, count(cause)])) as OverrideCounts;
+}
+
+function overrideLines(total: number, counts: OverrideCounts): string[] {
+  const parts = Object.entries(counts).flatMap(([cause, count]) =>
+    count === 0 ? [] : [`  ${count.toLocaleString("en-US")} ${OVERRIDE_CAUSES[cause as Override["cause"]]}`],
+  );
+  return [`Loans on which rustc overruled the graph: ${total.toLocaleString("en-US")}`, ...parts];
 }
 
 export function analyzeBatch(flags: AnalyzeFlags): Batch<Summary> {
@@ -47,8 +70,18 @@ export async function analyze(
   const [bodies, statements] = [sum("bodies"), sum("statements")];
   const analysed = bodies - failures.length;
   const [unbuildable, abandoned] = [lost(outcomes, "unbuildable"), lost(outcomes, "abandoned")];
+  const overridesByCause = countOverrides((cause) =>
+    results(outcomes).reduce((n, it) => n + it.overrides[cause], 0),
+  );
+  const overrides = Object.values(overridesByCause).reduce((n, count) => n + count);
   if (flags.json) {
-    const counts = { checked: check, bodies, analysed, statements };
+    const counts = {
+      checked: check,
+      bodies,
+      analysed,
+      statements,
+      ...(check && { overrides, overridesByCause }),
+    };
     const json = { format: "pcg-analyze", version: 1, ...counts, failures, unbuildable, abandoned };
     return conclude(outcomes, { json }, failures.length > 0);
   }
@@ -64,6 +97,7 @@ export async function analyze(
       ["total", bodies],
     ]),
     `${statements.toLocaleString("en-US")} statements analysed.`,
+    ...(check ? overrideLines(overrides, overridesByCause) : []),
   ];
   if (several) {
     lines.push(
@@ -75,7 +109,9 @@ export async function analyze(
 
 async function summarise({ bodies, pool, signal }: Work, settings: SettingsOf<"analyze">): Promise<Summary> {
   const done = await pool.map(bodies, "analyze", settings, signal);
+  const causes = done.flatMap((it) => (it.failure ? [] : it.result));
   return {
+    overrides: countOverrides((cause) => causes.filter((it) => it === cause).length),
     bodies: bodies.length,
     statements: done.reduce((n, it) => n + (it.failure ? 0 : it.statements), 0),
     failures: done.flatMap((it, i) =>

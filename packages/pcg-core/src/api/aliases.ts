@@ -1,8 +1,7 @@
-import { and, type Condition, NEVER } from "../graph/condition.js";
+import { and, type Condition, include, NEVER } from "../graph/condition.js";
 import type { AliasEdge } from "../graph/edges.js";
 import { type Node, placeOf } from "../graph/nodes.js";
 import type { Link, State } from "../graph/state.js";
-import { include } from "../rules/value.js";
 
 /** The alias edges into a deref's target: one from each borrow that the reference is a plain copy of. */
 export function aliasesInto(state: State, deref: Link): { edge: AliasEdge; condition: Condition }[] {

@@ -1,7 +1,7 @@
-import type { AccessKind, Place, Point } from "@pcg/rust-mir";
+import type { AccessKind, BorrowFacts, Place, Point } from "@pcg/rust-mir";
 import { checkAccess } from "../check/precondition.js";
 import type { Capability } from "../graph/capability.js";
-import type { Pcg } from "./pcg.js";
+import type { PcgState } from "./pcg-state.js";
 
 /** An access that the graph does not allow. */
 export interface Conflict {
@@ -21,14 +21,16 @@ const NEEDS: Partial<Record<AccessKind, Capability>> = {
   storageDead: "W",
 };
 
-export function conflictsOf(pcg: Pcg): Conflict[] {
-  const { facts } = pcg;
+export function conflictsOf(
+  facts: BorrowFacts,
+  stateAt: (point: Point, phase: "prepareOperands" | "prepareTarget") => PcgState,
+): Conflict[] {
   const issued = new Map(facts.loans.map((loan) => [loan.point, loan]));
   const conflicts: Conflict[] = [];
   for (const point of facts.cfg.points({ cleanup: true })) {
     for (const access of facts.places.accesses[point]) {
       const { kind, place } = access;
-      const { state } = pcg.stateAt(
+      const { state } = stateAt(
         point,
         kind === "write" || kind === "result" ? "prepareTarget" : "prepareOperands",
       );
@@ -38,7 +40,7 @@ export function conflictsOf(pcg: Pcg): Conflict[] {
         access: kind,
         place,
         needs: NEEDS[kind] ?? "R",
-        has: pcg.stateAt(point).capability(place),
+        has: stateAt(point, "prepareOperands").capability(place),
       });
     }
   }

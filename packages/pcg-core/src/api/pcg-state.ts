@@ -11,15 +11,15 @@ import {
 } from "../graph/capability.js";
 import { type Condition, NEVER } from "../graph/condition.js";
 import type { BorrowEdge, Edge } from "../graph/edges.js";
-import { hasMovedPart, isMoved } from "../graph/initialisation.js";
+import { hasMovedPart, isMoved, mayBeMovedElement } from "../graph/initialisation.js";
 import type { Node, PlaceNode, ProjectionNode } from "../graph/nodes.js";
-import { expansionsTo, holders, present } from "../graph/queries.js";
+import { expansionsTo, holders, pathsWherePresent } from "../graph/queries.js";
 import type { Link, State } from "../graph/state.js";
+import { blockersFirst, blockersOf } from "../graph/unblocking.js";
 import { aliasesInto } from "./aliases.js";
 import { type Hyperedge, hyperedgesOf } from "./hyperedges.js";
 import { type BranchChoice, branchChoicesOf, restriction } from "./paths.js";
 import type { Printer } from "./printer.js";
-import { unblockOrder, unblockOrderFrom } from "./unblocking.js";
 
 /** An edge, and the paths on which it exists. */
 export interface ConditionalEdge<E extends Edge = Edge> {
@@ -43,16 +43,19 @@ export class PcgState {
     private readonly printer: () => Printer,
     /** @internal */ readonly state: State,
     readonly block: BlockId,
+    /** The state of all paths, which `onPath` has narrowed. Capabilities come from it. */
+    private readonly whole?: PcgState,
   ) {}
 
   /** The greatest capability that packing, unpacking and weakening could give a place. */
   capability(place: Place): Capability {
-    return capabilityOf(permissions(this.state, place, this.loansOf(place)));
+    return this.whole?.capability(place) ?? capabilityOf(permissions(this.state, place, this.loansOf(place)));
   }
 
   /** The paper's capability of a node: none for a place that is labelled, or unpacked for writing. */
   nodeCapability({ place, label }: PlaceNode): Capability {
     if (label) return "none";
+    if (this.whole) return this.whole.nodeCapability(this.node(place));
     const capability = this.capability(place);
     const expansion = this.state.links(this.node(place)).find(({ edge }) => edge.parts.length > 0)?.edge;
     if (!expansion || capability === "none") return capability;
@@ -63,7 +66,7 @@ export class PcgState {
   /** `moved` also stands for unassigned, and holds if it does on any path. */
   initialisation(place: Place): "initialised" | "moved" | "partlyMoved" | "expired" {
     const local = this.state.initialisation(place.local);
-    if (isMoved(local, place)) return "moved";
+    if (isMoved(local, place) || mayBeMovedElement(local, place)) return "moved";
     if (hasMovedPart(local, place)) return "partlyMoved";
     return local.expired ? "expired" : "initialised";
   }
@@ -75,7 +78,7 @@ export class PcgState {
 
   /** The projections that stand for what a place holds for a region. Where it is packed, its parent's do. */
   holders(place: Place, region: Region): ProjectionNode[] {
-    const exists = present(this.state, place);
+    const exists = pathsWherePresent(this.state, place);
     const own = exists === NEVER ? [] : [...holders(this.state, place, region).keys()];
     return exists.always || !place.parent
       ? own
@@ -133,22 +136,24 @@ export class PcgState {
 
   /** The borrows that keep a place from being exclusive: of itself, its parts or what contains it. */
   blockers(place: Place): ConditionalEdge<BorrowEdge>[] {
-    return this.loansOf(place)
-      .filter(({ edge }) => leftBy(edge, place) !== ALL)
-      .map(({ edge, when }) => ({ edge, condition: when }));
+    return this.loansAgainst(place).map(({ edge, when }) => ({ edge, condition: when }));
   }
 
   /** The edges to remove, leaves first, for a place to be packed and unborrowed. */
   unblockOrder(place: Place): ConditionalEdge[] {
-    return unblockOrder(this.state, place).map(conditional);
+    const first = [...blockersOf(this.state, this.node(place)), ...this.loansAgainst(place)];
+    return blockersFirst(this.state, first).map(conditional);
   }
 
-  /** The edges that block some nodes, leaves first. It goes no further than `includes` admits an edge. */
+  /** The edges that block some nodes, leaves first. `includes` returns false to skip an edge and all beyond it. */
   unblockOrderFrom(
     nodes: readonly Node[],
     includes: (edge: Edge, blocked: Edge | undefined) => boolean,
   ): ConditionalEdge[] {
-    return unblockOrderFrom(this.state, nodes, includes).map(conditional);
+    const first = nodes
+      .flatMap((node) => blockersOf(this.state, node))
+      .filter(({ edge }) => includes(edge, undefined));
+    return blockersFirst(this.state, first, includes).map(conditional);
   }
 
   /** The choices that a path to this state must make for a condition to hold. */
@@ -156,7 +161,10 @@ export class PcgState {
     return branchChoicesOf(this.facts, condition, this.block);
   }
 
-  /** This state without the edges that cannot exist after the given choices. */
+  /**
+   * This state without the edges that cannot exist after the given choices. Capabilities stay as they are:
+   * what Rust allows does not depend on the path (section 3.5).
+   */
   onPath(choices: readonly BranchChoice[]): PcgState {
     const restrict = restriction(this.facts, choices);
     const state = this.state.withoutEdges();
@@ -164,7 +172,7 @@ export class PcgState {
       const condition = restrict(when);
       if (condition !== NEVER) state.apply({ kind: "addEdge", reason: "join", condition, edge });
     }
-    return new PcgState(this.facts, this.printer, state, this.block);
+    return new PcgState(this.facts, this.printer, state, this.block, this.whole ?? this);
   }
 
   /** A copy for graphology's algorithms, keyed by node id. A hyperedge gives an edge for each pair. */
@@ -180,6 +188,10 @@ export class PcgState {
       }
     }
     return graph;
+  }
+
+  private loansAgainst(place: Place): LoanLink[] {
+    return this.loansOf(place).filter(({ edge }) => leftBy(edge, place) !== ALL);
   }
 
   private loansOf({ path: [local] }: Place): LoanLink[] {

@@ -9,13 +9,15 @@ import {
   type Point,
 } from "@pcg/rust-mir";
 import { type Analysis, type BlockRecord, runAnalysis } from "../analysis.js";
-import { checkAnalysis, type Violation } from "../check/check.js";
+import { checkAnalysis } from "../check/check.js";
+import { type Override, overridesOf } from "../check/overrides.js";
+import type { Violation } from "../check/violation.js";
 import { Deadline } from "../deadline.js";
 import type { Annotation } from "../graph/annotations.js";
 import { NEVER } from "../graph/condition.js";
 import type { State } from "../graph/state.js";
 import { type Conflict, conflictsOf } from "./conflicts.js";
-import { toInvariant, weakenings } from "./difference.js";
+import { backEdgeAnnotations, weakenings } from "./difference.js";
 import { type BranchChoice, restriction } from "./paths.js";
 import { PcgState } from "./pcg-state.js";
 import { Printer } from "./printer.js";
@@ -115,7 +117,7 @@ export class Pcg {
     if (facts.cfg.predecessors[to].length === 1 && !beforeLoop) return [...exit];
     const { state } = this.stateOnEdge(from, to);
     if (this.analysis.loops.get(to)?.latches.includes(from)) {
-      return [...exit, ...toInvariant(state, entry), ...weakenings(facts, state, entry, "loop")];
+      return [...exit, ...backEdgeAnnotations(facts, state, entry)];
     }
     const joining = weakenings(facts, state, beforeLoop?.state ?? entry, "join");
     return [...exit, ...joining, ...(beforeLoop?.annotations ?? [])];
@@ -141,14 +143,22 @@ export class Pcg {
     return shapeOf(this.facts);
   }
 
-  /** Checks every state against the model and the compiler's facts. Gives each block's first violation. */
+  /**
+   * Checks every state and annotation against the model, Polonius's rules and the compiler's facts. Gives each
+   * block's first violation. The loans' scopes are held against rustc's own only if the body has `dataflow`.
+   */
   check(): Violation[] {
     return this.deadline.limit(() => checkAnalysis(this.analysis));
   }
 
+  /** The loans whose edges rustc's scopes kept or ended, where the graph alone would have done otherwise. */
+  overrides(): Override[] {
+    return this.deadline.limit(() => overridesOf(this.analysis));
+  }
+
   /** The accesses that lack the capability that they need. Only a body that rustc rejects has any. */
   conflicts(): Conflict[] {
-    return conflictsOf(this);
+    return conflictsOf(this.facts, (point, phase) => this.stateAt(point, phase));
   }
 
   private record(block: BlockId): BlockRecord {

@@ -37,7 +37,9 @@ export class Printer {
         return `${edge.of} at ${this.names.point(edge.point)}`;
       case "borrowFlow":
         return "flow";
-      default:
+      case "unpack":
+      case "deref":
+      case "alias":
         return edge.kind;
     }
   }
@@ -57,7 +59,9 @@ export class Printer {
       case "deref":
       case "pack":
         return `${annotation.kind} ${this.node(annotation.edge.sources[0])}`;
-      default:
+      case "addEdge":
+      case "removeEdge":
+      case "expire":
         return `${{ addEdge: "add", removeEdge: "remove", expire: "expire" }[annotation.kind]} ${this.edge(annotation.edge)}`;
     }
   }

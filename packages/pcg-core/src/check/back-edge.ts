@@ -2,12 +2,13 @@
 // `cursor = &mut b`; or one that takes for initialised what an iteration moves.
 import type { BorrowFacts, Loan, Local, Point, Region } from "@pcg/rust-mir";
 import { loansOf } from "../graph/capability.js";
+import type { StoredEdge } from "../graph/edges.js";
 import { isMoved } from "../graph/initialisation.js";
 import { isCurrent, isFuture, type Node, placeOf } from "../graph/nodes.js";
 import { origins } from "../graph/queries.js";
 import type { State } from "../graph/state.js";
 import { heldBy } from "../loops/roots.js";
-import type { Disagreement } from "./compiler-agreement.js";
+import type { Disagreement } from "./violation.js";
 
 export function checkBackEdge(
   facts: BorrowFacts,
@@ -41,6 +42,16 @@ export function checkBackEdge(
       }
     }
   }
+  return found;
+}
+
+/** An edge that two states do not have on the same paths. */
+export function edgeThatDiffers(state: State, other: State): StoredEdge | undefined {
+  let found: StoredEdge | undefined;
+  state.compareNodes(other, (node) => {
+    const links = [...state.links(node), ...other.links(node)];
+    found ??= links.find(({ edge }) => state.when(edge) !== other.when(edge))?.edge;
+  });
   return found;
 }
 

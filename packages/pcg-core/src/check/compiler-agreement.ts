@@ -1,5 +1,6 @@
 // Catches: `x` is E while a loan of `x.f` is in scope, or none after its last loan has left scope.
-// The expected side is computed from rustc's loans and moved paths alone, in rustc's terms.
+// The expected side is computed in rustc's terms, from a dataflow over moves and from the loans in scope,
+// which `loan-scopes.ts` holds against rustc's own.
 import {
   type BorrowFacts,
   initialisedBy,
@@ -21,11 +22,7 @@ import {
   WRITE,
 } from "../graph/capability.js";
 import type { State } from "../graph/state.js";
-
-export interface Disagreement {
-  readonly place: Place;
-  readonly problem: string;
-}
+import type { Disagreement } from "./violation.js";
 
 export class CompilerAgreement {
   private readonly loans = new Map<Local, Loan[]>();
@@ -58,6 +55,11 @@ export class CompilerAgreement {
     for (const loan of inScope) add(loan.place);
     moved.forEach(add);
     parts.forEach(add);
+    // `row[_]` changes with any of the elements that a pattern names.
+    for (const { parent } of moved) {
+      const element = parent && this.facts.places.element(parent);
+      if (element) add(element);
+    }
     for (const place of places) {
       const actual = permissions(state, place, inGraph);
       const expected = accepted(place, point, inScope, moved, paths.expired(local));
@@ -81,8 +83,11 @@ function accepted(
   expired: boolean,
 ): Permissions {
   const whole = initialisedBy(place);
-  const holdsValue = !expired && !moved.some((it) => isPrefix(it, place) || isPrefix(place, it));
-  const assignable = !moved.some((it) => it !== whole && isPrefix(it, whole)) && (!expired || place.owned);
+  // Indexing uses the whole array. A pattern uses the elements that it names.
+  const indexed = place.path.find(({ step }) => step?.kind === "index")?.parent;
+  const missing = moved.filter((it) => overlap(it, indexed ?? place) !== "disjoint");
+  const holdsValue = !expired && missing.length === 0;
+  const assignable = missing.every((it) => isPrefix(whole, it)) && (!expired || place.owned);
   const deep = loans.filter((loan) => conflicts(loan, place, "deep"));
   const isActive = ({ kind, activation }: Loan): boolean =>
     kind === "mutable" && (!activation || activation.scope.has(point));

@@ -3,13 +3,24 @@ import type { Access, Loan } from "@pcg/rust-mir";
 import { EXCLUSIVE, type LoanLink, loansOf, permissions, READ, WRITE } from "../graph/capability.js";
 import { ALWAYS } from "../graph/condition.js";
 import { isPointerTarget } from "../graph/edges.js";
-import { present } from "../graph/queries.js";
+import { pathsWherePresent } from "../graph/queries.js";
 import type { State } from "../graph/state.js";
+import type { Disagreement } from "./violation.js";
+
+/** Once a statement has evaluated the temporary of a two-phase borrow, the borrow must be mutable. */
+export function checkActivated(state: State, loan: Loan): Disagreement | undefined {
+  const isReserved = state
+    .links(state.nodes.place(loan.place))
+    .some(({ edge }) => edge.kind === "borrow" && edge.loan === loan && edge.mode !== "mutable");
+  return isReserved
+    ? { place: loan.place, problem: "is only reserved by a borrow that has been used" }
+    : undefined;
+}
 
 export function checkAccess(state: State, access: Access, issued: Loan | undefined): string | undefined {
   const { kind, place } = access;
   if (kind === "mention" || kind === "storageLive") return undefined;
-  if (place.parent && present(state, place) !== ALWAYS) return "is not in the graph on every path";
+  if (place.parent && pathsWherePresent(state, place) !== ALWAYS) return "is not in the graph on every path";
   const all = loansOf(state, place.path[0]);
   // A match guard's borrows forbid only changes to what is matched.
   const real = all.filter(({ edge }) => edge.loan.kind === "shared" || edge.loan.kind === "mutable");

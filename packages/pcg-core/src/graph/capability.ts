@@ -1,7 +1,7 @@
 // Capabilities are not stored. They follow from what is initialised and what borrow edges block.
 import { initialisedBy, type Loan, overlap, type Place } from "@pcg/rust-mir";
 import { type BorrowEdge, isPointerTarget, type StoredEdge } from "./edges.js";
-import { hasMovedPart, isMoved } from "./initialisation.js";
+import { hasMovedPart, isMoved, mayBeMovedElement } from "./initialisation.js";
 import { borrowsWithin } from "./queries.js";
 import type { Link, State } from "./state.js";
 
@@ -30,6 +30,18 @@ export function loansOf(state: State, local: Place): LoanLink[] {
   );
 }
 
+/** Whether any loan, on any path, keeps a place from being exclusive. */
+export function isBorrowed(state: State, place: Place): boolean {
+  const overlapping = [place.path[0]];
+  for (const other of overlapping) {
+    for (const { edge } of state.links(state.nodes.place(other))) {
+      if (edge.kind === "borrow" && edge.loan && leftBy(edge as LoanLink["edge"], place) !== ALL) return true;
+      for (const part of edge.parts) if (overlap(part, place) !== "disjoint") overlapping.push(part);
+    }
+  }
+  return false;
+}
+
 export function permissions(state: State, place: Place, loans: readonly LoanLink[]): Permissions {
   let allowed = byInitialisation(state, place) & (place.readOnly ? READ : ALL);
   for (const { edge } of loans) allowed &= leftBy(edge, place);
@@ -39,7 +51,7 @@ export function permissions(state: State, place: Place, loans: readonly LoanLink
 function byInitialisation(state: State, place: Place): Permissions {
   const local = state.initialisation(place.local);
   const { parent } = initialisedBy(place);
-  if (parent && isMoved(local, parent)) return 0;
+  if ((parent && isMoved(local, parent)) || mayBeMovedElement(local, place)) return 0;
   if (local.expired) return place.owned ? WRITE : 0;
   return isMoved(local, place) || hasMovedPart(local, place) ? WRITE : ALL;
 }

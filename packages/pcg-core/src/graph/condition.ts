@@ -104,3 +104,18 @@ export function without(a: Condition, b: Condition): Condition {
 function side(condition: Condition, decision: Decision, which: "left" | "right"): Condition {
   return condition.decision === decision ? (condition[which] as Condition) : condition;
 }
+
+/** Adds paths to a member of a set in which each member has its own. */
+export function include<T>(set: Map<T, Condition>, member: T, when: Condition): void {
+  if (when !== NEVER) set.set(member, or(set.get(member) ?? NEVER, when));
+}
+
+/** Takes paths from a member of such a set. Gives those of them that it had. */
+export function exclude<T>(set: Map<T, Condition>, member: T, when: Condition): Condition {
+  const before = set.get(member);
+  if (!before) return NEVER;
+  const left = without(before, when);
+  if (left === NEVER) set.delete(member);
+  else set.set(member, left);
+  return and(before, when);
+}

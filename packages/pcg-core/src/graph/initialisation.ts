@@ -1,4 +1,4 @@
-import { isPrefix, type Place } from "@pcg/rust-mir";
+import { isPrefix, overlap, type Place } from "@pcg/rust-mir";
 
 /** Which parts of a local hold no value on some path. */
 export interface Initialisation {
@@ -25,6 +25,19 @@ export function isMoved(local: Initialisation, place: Place): boolean {
 
 export function hasMovedPart(local: Initialisation, place: Place): boolean {
   return local.moved.length > 0 && local.moved.some((it) => it !== place && isPrefix(place, it));
+}
+
+/**
+ * Whether a place shares elements with a moved one that is spelled differently. After `let [_, b, _] = row`,
+ * that holds for `row[i]`, for all within it, and for the `rest` of `let [_, ref rest @ ..] = row`.
+ */
+export function mayBeMovedElement(local: Initialisation, place: Place): boolean {
+  if (local.moved.length === 0) return false;
+  // An index is checked against the whole array, whichever field of an element is then taken.
+  const used = place.path.find(({ step }) => step?.kind === "index") ?? place;
+  return local.moved.some(
+    (it) => !isPrefix(it, used) && !isPrefix(used, it) && overlap(it, used) !== "disjoint",
+  );
 }
 
 export function afterMove(local: Initialisation, place: Place): Initialisation {

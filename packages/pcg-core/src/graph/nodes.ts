@@ -132,6 +132,13 @@ export function isCurrent(node: Node): boolean {
   return node.kind === "projection" && !node.label && node.base.kind === "place";
 }
 
+/** Whether a projection is labelled only until its place is given back. */
 export function isSuspended(node: Node): boolean {
   return node.kind === "projection" && typeof node.label === "object" && node.label.suspended;
+}
+
+/** Whether `future` is the future of the very projection that `node` was set aside from. */
+export function isOwnFuture(node: Node, future: Node): boolean {
+  if (node.kind !== "projection" || future.kind !== "projection" || future.label !== "future") return false;
+  return isSuspended(node) && node.base === future.base && node.region === future.region;
 }

@@ -1,11 +1,11 @@
-import type { Place, Region } from "@pcg/rust-mir";
+import type { Loan, Place, Region } from "@pcg/rust-mir";
 import { ALWAYS, and, type Condition, NEVER, or, without } from "./condition.js";
-import { gives, isDetachedTarget } from "./edges.js";
+import { gives, isDetachedTarget, type StoredEdge } from "./edges.js";
 import { isFuture, isSuspended, type Node, type PlaceNode, type ProjectionNode } from "./nodes.js";
 import type { Link, State } from "./state.js";
 
 /** The paths on which a node has any edge. For a place, those on which it is no leaf. */
-export function linked(state: State, node: Node): Condition {
+export function pathsWithEdges(state: State, node: Node): Condition {
   let when = NEVER;
   for (const link of state.links(node)) {
     when = or(when, link.when);
@@ -21,7 +21,7 @@ export function expansionsTo(state: State, { place, label }: PlaceNode): Link[] 
 }
 
 /** The paths on which a current place is in the graph. */
-export function present(state: State, place: Place): Condition {
+export function pathsWherePresent(state: State, place: Place): Condition {
   if (!place.parent) return ALWAYS;
   let when = NEVER;
   for (const link of state.links(state.nodes.place(place.parent))) {
@@ -55,6 +55,15 @@ export function borrowsWithin(state: State, root: Place): Link[] {
   return found;
 }
 
+/** The borrow edges of a loan that leave its place as it is now. */
+export function edgesOfLoan(state: State, loan: Loan): StoredEdge[] {
+  const found: StoredEdge[] = [];
+  for (const { edge } of state.links(state.nodes.place(loan.place))) {
+    if (edge.kind === "borrow" && edge.loan === loan) found.push(edge);
+  }
+  return found;
+}
+
 /** The region of a `&mut` itself, unless its target mentions it too. Nothing can change its borrows. */
 export function outerRegion({ ty }: Place): Region | undefined {
   if (ty.kind !== "ref" || !ty.mutable || ty.region === undefined) return undefined;
@@ -67,8 +76,8 @@ export function suspendedDerefs(state: State, place: Place): Link[] {
   return state.links(state.nodes.place(place)).filter(({ edge }) => edge.via && isSuspended(edge.via));
 }
 
-/** The settled nodes that have flowed into a future node so far. */
-export function soFar(state: State, future: Node, when: Condition): Map<ProjectionNode, Condition> {
+/** The current and labelled projections that flow into a future one, directly or through other futures. */
+export function sourcesOfFuture(state: State, future: Node, when: Condition): Map<ProjectionNode, Condition> {
   const found = new Map<ProjectionNode, Condition>();
   const visit = (node: Node, within: Condition): void => {
     for (const link of state.links(node)) {
@@ -87,8 +96,9 @@ export function soFar(state: State, future: Node, when: Condition): Map<Projecti
 /** The nodes that stand for what a place holds for a region now, each on its own paths. */
 export function holders(state: State, place: Place, region: Region): Map<ProjectionNode, Condition> {
   const future = state.nodes.future(place, region);
-  const suspended = linked(state, future);
-  const found = suspended === NEVER ? new Map<ProjectionNode, Condition>() : soFar(state, future, ALWAYS);
+  const suspended = pathsWithEdges(state, future);
+  const found =
+    suspended === NEVER ? new Map<ProjectionNode, Condition>() : sourcesOfFuture(state, future, ALWAYS);
   let current = without(ALWAYS, suspended);
   if (region === outerRegion(place)) {
     for (const { edge, when } of suspendedDerefs(state, place)) {

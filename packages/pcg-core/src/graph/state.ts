@@ -90,6 +90,8 @@ export class State {
         // Capabilities are derived, so the end of a loan has nothing to record.
         if (annotation.reason !== "unused") this.assign(annotation.place);
         break;
+      default:
+        annotation satisfies never;
     }
   }
 

@@ -1,27 +1,35 @@
-// The paper's Algorithms 1-3. Blockers are the projections that the loop may change. Each is connected
+// Section 3.7, Algorithms 1 to 3. The blockers are the projections that the loop may change. Each is connected
 // straight to every root whose borrows the loop's constraints let reach it, and what lay between is cut.
+//
+//     let mut current = &mut *list;      before:     *list -> current↓'a
+//     let mut prev = None;
+//     while let Some(node) = current {   invariant:  *list -> current↓'a,  *list -> prev↓'b
+//         prev = Some(&mut node.value);
+//         current = &mut node.next;
+//     }
 import type { Access, Loan, Place, Region } from "@pcg/rust-mir";
-import { ALWAYS, and, type Condition, NEVER, without } from "../graph/condition.js";
+import { ALWAYS, and, type Condition, include, NEVER, without } from "../graph/condition.js";
 import type { BorrowEdge, StoredEdge } from "../graph/edges.js";
 import type { Node, ProjectionNode } from "../graph/nodes.js";
-import { downstream, linked, outerRegion, present, subtree } from "../graph/queries.js";
-import { promise } from "../rules/assignment.js";
+import { downstream, outerRegion, pathsWherePresent, pathsWithEdges, subtree } from "../graph/queries.js";
+import { isDead, isHeld, removeDeadLeaves, scheduleCleanup } from "../rules/cleanup.js";
 import type { Editor } from "../rules/editor.js";
-import { expire, isDead, revisit, tidy } from "../rules/expiry.js";
-import { passFutures, resumePointer, suspend } from "../rules/futures.js";
-import { giveUp } from "../rules/join.js";
-import { isOnLoan, labelTarget } from "../rules/pack.js";
-import { obtain } from "../rules/unpack.js";
-import { include, lendersOf } from "../rules/value.js";
+import { futuresReachedFrom } from "../rules/evaluated.js";
+import { expire } from "../rules/expiry.js";
+import { linkToFutureProjections, moveFutureEdges, resumePointer, suspend } from "../rules/futures.js";
+import { weakenPart } from "../rules/join.js";
+import { hasLoanInScope, labelTarget } from "../rules/pack.js";
+import { unpackTo } from "../rules/unpack.js";
 import { heldBy, type Root, rootsOf } from "./roots.js";
 import type { Loop } from "./structure.js";
 import type { Usage } from "./usage.js";
 
 /** What is held for one region before an iteration, or lent for it during one. */
-interface Supply {
+interface BorrowSource {
   readonly region: Region;
   readonly roots: () => readonly Root[];
-  readonly lenders: ReadonlyMap<Node, Condition>;
+  /** The future projections that see what is stored through it. */
+  readonly futures: ReadonlyMap<Node, Condition>;
 }
 
 /** Turns the state before a loop into its invariant. */
@@ -29,11 +37,12 @@ export function establishInvariant(editor: Editor, loop: Loop, usage: Usage): vo
   expire(editor);
   editor.reason = "loop";
   weakenMoved(editor, loop, usage);
-  tidy(editor);
+  removeDeadLeaves(editor);
   labelOldTargets(editor, usage);
-  for (const loan of usage.carried) obtainLent(editor, loan);
-  const supplies = suppliesOf(editor, usage);
-  const plans: (() => void)[] = [];
+  for (const loan of usage.carried) unpackToCarriedLoan(editor, loan);
+  const sources = borrowSourcesOf(editor, usage);
+  // Roots are read off the state before the loop, so no edge is added until all are found.
+  const connections: (() => void)[] = [];
   for (const [local, regions] of usage.changed) {
     for (const region of regions) {
       const places = subtree(editor.state, editor.facts.places.local(local)).filter((it) =>
@@ -42,28 +51,28 @@ export function establishInvariant(editor: Editor, loop: Loop, usage: Usage): vo
       const blockers = places.filter((it) => !isDead(editor, editor.nodes.current(it, region)));
       const pointers = places.filter((it) => editor.state.links(editor.nodes.place(it)).length > 0);
       if (blockers.length === 0 && pointers.length === 0) continue;
-      const reaching = supplies.filter((it) => usage.outlived(it.region).has(region));
+      const reaching = sources.filter((it) => usage.flows.reachesHead(it.region, region));
       const roots = reaching.flatMap((it) => it.roots());
-      const lenders = new Map<Node, Condition>();
-      for (const supply of reaching) {
-        if (supply.lenders.size === 0 || !usage.outlived(region).has(supply.region)) continue;
-        for (const [lender, when] of supply.lenders) include(lenders, lender, when);
+      const futures = new Map<Node, Condition>();
+      for (const source of sources) {
+        if (source.futures.size === 0 || !usage.flows.isTiedTo(region, source.region)) continue;
+        for (const [waiting, when] of source.futures) include(futures, waiting, when);
       }
       for (const place of places)
-        if (region === outerRegion(place)) plans.unshift(() => resumePointer(editor, place, ALWAYS));
-      plans.push(() => {
-        for (const place of blockers) connectBlocker(editor, place, region, roots, lenders);
+        if (region === outerRegion(place)) connections.unshift(() => resumePointer(editor, place, ALWAYS));
+      connections.push(() => {
+        for (const place of blockers) connectBlocker(editor, place, region, roots, futures);
         for (const place of pointers) connectPointer(editor, place, region, roots);
-        for (const lender of lenders.keys()) {
-          connect(editor, roots, lender, linked(editor.state, lender));
+        for (const waiting of futures.keys()) {
+          connect(editor, roots, waiting, pathsWithEdges(editor.state, waiting));
         }
       });
     }
   }
-  for (const plan of plans) plan();
+  for (const connectRegion of connections) connectRegion();
   for (const loan of usage.carried) keepInScope(editor, loan);
-  for (const local of usage.changed.keys()) revisit(editor, local);
-  tidy(editor);
+  for (const local of usage.changed.keys()) scheduleCleanup(editor, local);
+  removeDeadLeaves(editor);
 }
 
 /** What some iteration leaves moved or expired is given up before the first. */
@@ -72,10 +81,10 @@ function weakenMoved(editor: Editor, loop: Loop, usage: Usage): void {
   for (const local of usage.locals) {
     const before = editor.state.initialisation(local);
     if (before.empty) continue;
-    for (const place of paths.moved(local)) giveUp(editor, place);
+    for (const place of paths.moved(local)) weakenPart(editor, place);
     const { empty, expired } = editor.state.initialisation(local);
     if (paths.expired(local) && !empty && !expired) editor.weaken(editor.facts.places.local(local), true);
-    if (editor.state.initialisation(local) !== before) revisit(editor, local);
+    if (editor.state.initialisation(local) !== before) scheduleCleanup(editor, local);
   }
 }
 
@@ -88,7 +97,7 @@ function labelOldTargets(editor: Editor, usage: Usage): void {
         .links(nodes.place(pointer))
         .find(({ edge }) => edge.via && regions.has(edge.via.region));
       const target = deref?.edge.parts[0];
-      if (target && !isOnLoan(editor, target, editor.point)) labelTarget(editor, target);
+      if (target && !hasLoanInScope(editor, target, editor.point)) labelTarget(editor, target);
     }
   }
 }
@@ -98,41 +107,44 @@ function modeAtHead(editor: Editor, { kind, activation }: Loan): BorrowEdge["mod
   return activation && !activation.scope.has(editor.point) ? "reserved" : "mutable";
 }
 
-function obtainLent(editor: Editor, loan: Loan): void {
+/** A place that one iteration lends to the next is borrowed at the head already. */
+function unpackToCarriedLoan(editor: Editor, loan: Loan): void {
   const mutable = modeAtHead(editor, loan) === "mutable";
-  obtain(editor, loan.place, mutable ? "write" : "read");
+  unpackTo(editor, loan.place, mutable ? "write" : "read");
   if (mutable) suspend(editor, loan.place, loan.place.ty.regions);
 }
 
-function suppliesOf(editor: Editor, usage: Usage): Supply[] {
+function borrowSourcesOf(editor: Editor, usage: Usage): BorrowSource[] {
   const { state, nodes, facts } = editor;
-  const supplies: Supply[] = [];
+  const sources: BorrowSource[] = [];
   const none = new Map<Node, Condition>();
   for (const local of usage.locals) {
     const root = facts.places.local(local);
-    if (state.initialisation(local).empty && state.links(nodes.place(root)).length === 0) continue;
+    const ownNodes = [nodes.place(root), ...root.ty.regions.map((region) => nodes.current(root, region))];
+    if (state.initialisation(local).empty && ownNodes.every((it) => state.links(it).length === 0)) continue;
     for (const region of root.ty.regions) {
       let roots: Root[] | undefined;
-      const lenders = new Map<Node, Condition>();
+      const futures = new Map<Node, Condition>();
       for (const place of subtree(state, root)) {
-        for (const [lender, when] of lendersOf(state, place, region)) include(lenders, lender, when);
+        for (const [waiting, when] of futuresReachedFrom(state, place, region))
+          include(futures, waiting, when);
       }
       const find = (): Root[] => {
         roots ??= rootsOf(state, usage, heldBy(editor, local, region));
         return roots;
       };
-      supplies.push({ region, roots: find, lenders });
+      sources.push({ region, roots: find, futures });
     }
   }
   for (const loan of usage.carried) {
     const borrow = { mode: modeAtHead(editor, loan), loan };
     const roots = [{ node: nodes.place(loan.place), when: ALWAYS, borrow }];
-    supplies.push({ region: loan.region, roots: () => roots, lenders: none });
+    sources.push({ region: loan.region, roots: () => roots, futures: none });
     for (const region of borrow.mode === "mutable" ? loan.place.ty.regions : []) {
-      supplies.push({
+      sources.push({
         region,
         roots: () => [],
-        lenders: new Map([[nodes.future(loan.place, region), ALWAYS]]),
+        futures: new Map([[nodes.future(loan.place, region), ALWAYS]]),
       });
     }
   }
@@ -142,34 +154,35 @@ function suppliesOf(editor: Editor, usage: Usage): Supply[] {
         const root = nodes.static(editor.context.names().constant(constant));
         return [{ node: nodes.projection(root, region, undefined), when: ALWAYS }];
       };
-      supplies.push({ region, roots, lenders: none });
+      sources.push({ region, roots, futures: none });
     }
   }
-  return supplies;
+  return sources;
 }
 
+/** The paper's Connect for one blocker. Its old edges pass to a label, and go with that dead leaf. */
 function connectBlocker(
   editor: Editor,
   place: Place,
   region: Region,
   roots: readonly Root[],
-  lenders: ReadonlyMap<Node, Condition>,
+  futures: ReadonlyMap<Node, Condition>,
 ): void {
   const { state, nodes } = editor;
   const current = nodes.current(place, region);
   const future = nodes.future(place, region);
-  const suspended = linked(state, future);
-  const exists = present(state, place);
+  const suspended = pathsWithEdges(state, future);
+  const exists = pathsWherePresent(state, place);
   if (state.links(current).length > 0) {
     const before = nodes.at(current, editor.newLabel(place.local));
     editor.label(current, before);
-    passFutures(editor, before, current);
+    moveFutureEdges(editor, before, current);
   }
   connect(editor, roots, current, without(exists, suspended));
   connect(editor, roots, future, suspended);
-  const open = new Map([...lenders].filter(([lender]) => lender !== future));
-  for (const [lender, when] of open) open.set(lender, and(when, exists));
-  promise(editor, place, region, open);
+  const open = new Map([...futures].filter(([waiting]) => waiting !== future));
+  for (const [waiting, when] of open) open.set(waiting, and(when, exists));
+  linkToFutureProjections(editor, place, region, open);
 }
 
 /** A target that stays borrowed across iterations may be that of any value its pointer takes. */
@@ -208,6 +221,7 @@ function keepInScope(editor: Editor, loan: Loan): void {
     if (edge.kind === "borrow" && edge.loan === loan) unheld = without(unheld, when);
   }
   if (unheld === NEVER) return;
+  if (!isHeld(editor, loan)) editor.noteOverride("kept", loan);
   const reference = (facts.places.accesses[loan.point].at(-1) as Access).place;
   const holder = nodes.at(
     nodes.current(reference, reference.ty.regions[0]),

@@ -1,11 +1,14 @@
+// Section 3.7: the loop borrow roots, the paper's FindRoots.
+//
+//     let mut at = &mut *list;          *list -> at↓'a
+//     while .. { at = &mut at.next; }   the loop changes at↓'a, and leaves *list alone: *list is the root
 import type { Local, Region } from "@pcg/rust-mir";
 import { ALWAYS, type Condition } from "../graph/condition.js";
 import type { BorrowEdge } from "../graph/edges.js";
-import { isCurrent, isFuture, isSuspended, type Node, placeOf } from "../graph/nodes.js";
-import { holders, linked, origins, subtree } from "../graph/queries.js";
+import { isCurrent, isFuture, isOwnFuture, isSuspended, type Node, placeOf } from "../graph/nodes.js";
+import { holders, origins, pathsWithEdges, subtree } from "../graph/queries.js";
 import type { State } from "../graph/state.js";
 import type { Editor } from "../rules/editor.js";
-import { isOwnFuture } from "../rules/futures.js";
 import type { Usage } from "./usage.js";
 
 /** Something blocked that the loop leaves as it is: a borrowed place, or a projection. */
@@ -39,7 +42,7 @@ export function rootsOf(state: State, usage: Usage, start: ReadonlySet<Node>): R
     } else if (node.kind === "projection" && node.base.kind !== "place" && !isFuture(node)) {
       roots.push({ node, when: ALWAYS });
     } else if (isStable(state, usage, node)) {
-      roots.push({ node, when: linked(state, node) });
+      roots.push({ node, when: pathsWithEdges(state, node) });
     } else {
       for (const { edge, when } of state.links(node)) {
         if (edge.target !== node) continue;
@@ -52,6 +55,7 @@ export function rootsOf(state: State, usage: Usage, start: ReadonlySet<Node>): R
   return roots;
 }
 
+/** Whether a projection outlasts the loop as it is, so that the invariant can hang from it. */
 function isStable(state: State, usage: Usage, node: Node): boolean {
   const place = placeOf(node);
   if (node.kind !== "projection" || !place || usage.changed.get(place.local)?.has(node.region)) return false;

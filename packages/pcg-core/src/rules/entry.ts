@@ -1,7 +1,10 @@
+// Section 3.1: the first state. Each argument is E, and holds what the caller lends through it.
+//
+//     fn f<'a>(v: &mut Vec<&'a u8>)     remote(v) -> v↓'v
+//                                       remote(v)↓'a -> v↓'a -> remote(v)↓'a future
 import type { Region, Ty } from "@pcg/rust-mir";
 import type { Editor } from "./editor.js";
 
-/** The state on entry to a body: each argument holds what its remote place lends. */
 export function enter(editor: Editor): void {
   const { facts, nodes, edges } = editor;
   editor.reason = "call";
@@ -41,7 +44,15 @@ export function behindMutable(ty: Ty): readonly Region[] {
       if (args.some((arg) => arg.kind === "lifetime")) return ty.regions;
       return args.flatMap((arg) => (arg.kind === "type" ? behindMutable(arg.ty) : []));
     }
-    default:
+    case "primitive":
+    case "rawPtr":
+    case "anonymous":
+    case "associated":
+    case "opaque":
+    case "dyn":
+    case "fnPtr":
+    case "fnDef":
+    case "pattern":
       return [];
   }
 }

@@ -1,58 +1,89 @@
-// While a place is mutably borrowed or unpacked for writing, its borrows can change behind its back.
-// Its projection is then labelled, and a future node collects what it will hold. New edges enter
-// only fresh nodes and future nodes, and a future node leads only to others: so no cycle can form.
+// Section 3.4: future projections. While a place is mutably borrowed or unpacked for writing, its borrows
+// can change behind its back. Its projection is labelled, and a future one collects what it will hold.
+//
+//     let r = &mut v;     suspend:  v↓'a at l -> v↓'a future,  v↓'a at l -> r↓'a -> v↓'a future
+//     *r = vec![&b];                b -> .. -> v↓'a future
+//     eat(v);             resume:   v↓'a at l -> v↓'a,  b -> .. -> v↓'a
+//
+// New edges enter only fresh nodes and future nodes, and a future node leads only to other future nodes.
+// So no cycle can form.
 import { isPrefix, type Place, type Region } from "@pcg/rust-mir";
 import { ALWAYS, and, type Condition, NEVER, or, without } from "../graph/condition.js";
 import {
   isFuture,
-  isSuspended,
+  isOwnFuture,
   type Label,
   type Node,
   type ProjectionNode,
   placeOf,
 } from "../graph/nodes.js";
-import { linked, outerRegion, soFar, suspendedDerefs } from "../graph/queries.js";
+import {
+  downstream,
+  outerRegion,
+  pathsWithEdges,
+  sourcesOfFuture,
+  suspendedDerefs,
+} from "../graph/queries.js";
 import type { Editor } from "./editor.js";
 
+/** The paper's point (1): labels a place's projections, and gives it future ones where it has none. */
 export function suspend(editor: Editor, place: Place, regions: readonly Region[]): void {
   const { state, nodes, edges } = editor;
   let label: Label | undefined;
   for (const region of regions) {
     if (!place.ty.regions.includes(region)) continue;
     const future = nodes.future(place, region);
-    const when = without(ALWAYS, linked(state, future));
+    const when = without(ALWAYS, pathsWithEdges(state, future));
     if (when === NEVER) continue;
     label ??= editor.newLabel(place.local, true);
     const current = nodes.current(place, region);
     const before = nodes.at(current, label);
     editor.label(current, before, when);
-    passFutures(editor, before, future);
+    moveFutureEdges(editor, before, future);
     editor.add(edges.flow(before, future, "update"), when);
     for (const link of state.links(nodes.place(place))) {
-      for (const part of link.edge.parts) linkPart(editor, part, region, and(when, link.when));
+      for (const part of link.edge.parts) linkPartToParentFuture(editor, part, region, and(when, link.when));
     }
   }
 }
 
-/** Makes what a part holds flow into its parent's future. */
-export function linkPart(editor: Editor, part: Place, region: Region, when: Condition): void {
+/** Point (2). After `r = &mut v`, a borrow stored through r ends up in v, so add `r↓'a -> v↓'a future`. */
+export function linkToFutureProjections(
+  editor: Editor,
+  place: Place,
+  region: Region,
+  futures: ReadonlyMap<Node, Condition>,
+): void {
+  const { state, nodes, edges } = editor;
+  const ownFuture = nodes.future(place, region);
+  const suspended = pathsWithEdges(state, ownFuture);
+  for (const [future, when] of futures) {
+    const waiting = and(when, pathsWithEdges(state, future));
+    editor.add(edges.flow(nodes.current(place, region), future, "update"), without(waiting, suspended));
+    if (suspended === NEVER || downstream(state, future).has(ownFuture)) continue;
+    editor.add(edges.flow(ownFuture, future, "update"), and(waiting, suspended));
+  }
+}
+
+/** Point (2) for an unpack: whatever `pair.0` holds when it is packed, `pair` will hold. */
+export function linkPartToParentFuture(editor: Editor, part: Place, region: Region, when: Condition): void {
   if (when === NEVER || !part.ty.regions.includes(region)) return;
   const { state, nodes, edges } = editor;
-  const whole = nodes.future(part.parent as Place, region);
+  const parentFuture = nodes.future(part.parent as Place, region);
   const future = nodes.future(part, region);
-  let current = without(when, linked(state, future));
-  editor.add(edges.flow(future, whole, "update"), without(when, current));
+  let current = without(when, pathsWithEdges(state, future));
+  editor.add(edges.flow(future, parentFuture, "update"), without(when, current));
   if (region === outerRegion(part)) {
     for (const link of suspendedDerefs(state, part)) {
-      editor.add(edges.flow(link.edge.via as Node, whole, "update"), and(current, link.when));
+      editor.add(edges.flow(link.edge.via as Node, parentFuture, "update"), and(current, link.when));
       current = without(current, link.when);
     }
   }
-  editor.add(edges.flow(nodes.current(part, region), whole, "update"), current);
+  editor.add(edges.flow(nodes.current(part, region), parentFuture, "update"), current);
 }
 
-/** Moves the future edges that leave `from` to `to`. */
-export function passFutures(editor: Editor, from: Node, to: Node): void {
+/** Lets the edges from one node to future projections start at another. */
+export function moveFutureEdges(editor: Editor, from: Node, to: Node): void {
   for (const { edge, when } of editor.state.links(from)) {
     if (edge.source !== from || !isFuture(edge.target)) continue;
     editor.remove(edge);
@@ -60,24 +91,27 @@ export function passFutures(editor: Editor, from: Node, to: Node): void {
   }
 }
 
-/** Labels a current projection, and lets a fresh one that can take new edges continue it. */
-export function renew(editor: Editor, current: ProjectionNode, when: Condition): void {
+/**
+ * Turns `v↓'a` into `v↓'a at l -> v↓'a`. What was copied out of v so far descends from the labelled node,
+ * and so does not get the borrows that are added to the fresh one.
+ */
+export function continueInFreshNode(editor: Editor, current: ProjectionNode, when: Condition): void {
   if (when === NEVER || editor.state.links(current).length === 0) return;
   const before = editor.nodes.at(current, editor.newLabel((placeOf(current) as Place).local));
   editor.label(current, before, when);
-  passFutures(editor, before, current);
+  moveFutureEdges(editor, before, current);
   editor.add(editor.edges.flow(before, current, "value"), when);
 }
 
-/** Makes a place's future projections current. */
+/** Point (3): makes a place's future projections current. One that nothing has changed loses its label. */
 export function resume(editor: Editor, place: Place, within: Condition): void {
   for (const region of place.ty.regions) {
     const future = editor.nodes.future(place, region);
-    const when = and(within, linked(editor.state, future));
+    const when = and(within, pathsWithEdges(editor.state, future));
     if (when === NEVER) continue;
     const current = editor.nodes.current(place, region);
-    editor.value?.skip(editor.state, future, when);
-    forwardBorrowers(editor, place, future, when);
+    editor.operands?.bypassFuture(editor.state, future, when);
+    redirectRemainingBorrowers(editor, place, future, when);
     const unchanged = unchangedValues(editor, future, when);
     for (const [before, condition] of unchanged) {
       editor.remove(editor.edges.flow(before, future, "update"), condition);
@@ -87,20 +121,26 @@ export function resume(editor: Editor, place: Place, within: Condition): void {
   }
 }
 
-/** Gives a `&mut` its projection back before its deref edges go. */
+/** Section 3.3, pack for a reference: a `&mut` gets its own projection back before its deref edge goes. */
 export function resumePointer(editor: Editor, pointer: Place, within: Condition): void {
   for (const link of suspendedDerefs(editor.state, pointer)) {
     const via = link.edge.via as ProjectionNode;
     const future = editor.nodes.future(pointer, via.region);
     const when = and(within, link.when);
-    const lent = and(when, linked(editor.state, future));
+    const lent = and(when, pathsWithEdges(editor.state, future));
     editor.add(editor.edges.flow(via, future, "update"), lent);
     editor.label(via, editor.nodes.current(pointer, via.region), without(when, lent));
   }
 }
 
-/** A borrower that outlasts its loan, which an assignment killed, can still store into the lenders. */
-function forwardBorrowers(editor: Editor, place: Place, future: Node, within: Condition): void {
+/**
+ * A borrower can outlast its loan, and must go on reaching the futures beyond the one that resumes:
+ *
+ *     let mut r = &mut v;
+ *     let s = &mut *r;      s↓'a -> (*r)↓'a future -> r↓'a future -> v↓'a future
+ *     r = &mut w;           s↓'a -> v↓'a future
+ */
+function redirectRemainingBorrowers(editor: Editor, place: Place, future: Node, within: Condition): void {
   const { state, edges } = editor;
   const links = state.links(future);
   for (const { edge, when } of links) {
@@ -115,34 +155,31 @@ function forwardBorrowers(editor: Editor, place: Place, future: Node, within: Co
         editor.add(edges.flow(source, onward.edge.target, "update"), and(both, onward.when));
       }
     }
+    // No edge may lead from a future node to a current one, so its sources take its place.
     if (!isFuture(source)) continue;
     editor.remove(edge, both);
-    for (const [node, on] of soFar(state, source, both)) editor.add(edges.flow(node, future, "update"), on);
+    for (const [node, on] of sourcesOfFuture(state, source, both)) {
+      editor.add(edges.flow(node, future, "update"), on);
+    }
   }
 }
 
-/** The labelled projections that alone flow into their own future node. */
+/** The labelled projections that alone flow into their own future node, each with the paths on which it does. */
 function unchangedValues(
   editor: Editor,
   future: ProjectionNode,
   when: Condition,
 ): [ProjectionNode, Condition][] {
-  const kept: [ProjectionNode, Condition][] = [];
+  const own: [ProjectionNode, Condition][] = [];
   let changed = NEVER;
   for (const link of editor.state.links(future)) {
     const { source, target, kind } = link.edge;
     if (target !== future) continue;
     const both = and(when, link.when);
     if (kind === "borrowFlow" && isOwnFuture(source, future)) {
-      for (const [, other] of kept) changed = or(changed, and(other, both));
-      kept.push([source as ProjectionNode, both]);
+      for (const [, other] of own) changed = or(changed, and(other, both));
+      own.push([source as ProjectionNode, both]);
     } else changed = or(changed, both);
   }
-  return kept.map(([node, condition]) => [node, without(condition, changed)]);
-}
-
-/** Whether `future` is the future of the very projection that `node` was set aside from. */
-export function isOwnFuture(node: Node, future: Node): boolean {
-  if (node.kind !== "projection" || future.kind !== "projection" || future.label !== "future") return false;
-  return isSuspended(node) && node.base === future.base && node.region === future.region;
+  return own.map(([node, condition]) => [node, without(condition, changed)]);
 }

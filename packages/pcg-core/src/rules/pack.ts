@@ -1,8 +1,15 @@
+// Sections 3.2 and 3.3: pack, and the substitution σ for what cannot be packed because it is still borrowed.
+//
+//     pos.x = 0;          before:  pos -> {pos.x, pos.y}
+//     eat(pos);           after:   no edges
+//
+//     let s = &mut *r;    before:  {r, r↓'r at k} -> *r,  *r -> s↓'s
+//     r = &mut b;         after:   {r at l, r↓'r at l} -> *r at l,  *r at l -> s↓'s,  b -> r↓'r
 import type { Place, Point, Region } from "@pcg/rust-mir";
 import { ALWAYS, and, type Condition, NEVER, or, without } from "../graph/condition.js";
 import { isDetachedTarget } from "../graph/edges.js";
 import { isFuture, type Label, type PlaceNode } from "../graph/nodes.js";
-import { borrowsWithin, downstream, linked, subtree } from "../graph/queries.js";
+import { borrowsWithin, downstream, expansionsTo, pathsWithEdges, subtree } from "../graph/queries.js";
 import type { Link } from "../graph/state.js";
 import type { Editor } from "./editor.js";
 import { resume, resumePointer } from "./futures.js";
@@ -12,7 +19,7 @@ export function pack(editor: Editor, { edge, when: exists }: Link): void {
   const { place, label } = edge.source as PlaceNode;
   let when = exists;
   for (const part of edge.parts) {
-    when = without(when, linked(editor.state, editor.nodes.place(part, label)));
+    when = without(when, pathsWithEdges(editor.state, editor.nodes.place(part, label)));
     if (when === NEVER) return;
   }
   if (label) {
@@ -22,7 +29,7 @@ export function pack(editor: Editor, { edge, when: exists }: Link): void {
   for (const part of edge.parts) {
     if (part.ty.regions.length === 0) continue;
     resume(editor, part, when);
-    for (const region of part.ty.regions) absorb(editor, part, region, when);
+    for (const region of part.ty.regions) handOverToParent(editor, part, region, when);
   }
   if (edge.via) resumePointer(editor, place, when);
   // Resuming may have renamed the edge's projection.
@@ -31,27 +38,30 @@ export function pack(editor: Editor, { edge, when: exists }: Link): void {
   }
 }
 
-/** Hands a part's projection over to its parent. */
-function absorb(editor: Editor, part: Place, region: Region, when: Condition): void {
+/** Ends a part's projection. It stays, under a label, only if it was changed or something descends from it. */
+function handOverToParent(editor: Editor, part: Place, region: Region, when: Condition): void {
   const { state, nodes, edges } = editor;
   const node = nodes.current(part, region);
-  const whole = nodes.future(part.parent as Place, region);
+  const parentFuture = nodes.future(part.parent as Place, region);
   let changed = NEVER;
   for (const { edge, when: on } of state.links(node)) {
-    if (edge.target === node && (edge.kind !== "borrowFlow" || edge.flow !== "unpack"))
-      changed = or(changed, on);
+    const isInherited = edge.kind === "borrowFlow" && edge.flow === "unpack";
+    if (edge.target === node && !isInherited) changed = or(changed, on);
   }
-  let used = changed;
+  let needed = changed;
   for (const { edge, when: on } of state.links(node)) {
     if (edge.target === node) continue;
-    if (edge.target === whole) editor.remove(edge, without(when, changed));
-    else used = or(used, on);
-    if (edge.target === whole || !isFuture(edge.target)) continue;
-    const passing = and(and(when, on), linked(state, whole));
-    if (!downstream(state, edge.target).has(whole))
-      editor.add(edges.flow(whole, edge.target, "update"), passing);
+    if (edge.target === parentFuture) editor.remove(edge, without(when, changed));
+    else needed = or(needed, on);
+    if (edge.target === parentFuture || !isFuture(edge.target)) continue;
+    // After `pair.0 = &mut v`, what is stored through `pair` ends up in v.
+    const passing = and(and(when, on), pathsWithEdges(state, parentFuture));
+    if (!downstream(state, edge.target).has(parentFuture)) {
+      editor.add(edges.flow(parentFuture, edge.target, "update"), passing);
+    }
   }
-  const kept = editor.value ? when : and(when, used);
+  // The current statement may have read the node, and be about to add edges from it.
+  const kept = editor.operands ? when : and(when, needed);
   for (const { edge } of state.links(node)) editor.remove(edge, without(when, kept));
   if (kept !== NEVER) editor.label(node, nodes.at(node, editor.newLabel(part.local)), kept);
 }
@@ -60,65 +70,94 @@ function absorb(editor: Editor, part: Place, region: Region, when: Condition): v
  * Makes a place a leaf, as moving, overwriting or mutably borrowing it requires. What is still
  * borrowed through its pointers is labelled, unless a loan in scope at `next` goes on naming it.
  */
-export function collapse(editor: Editor, place: Place, next: Point): void {
+export function makeLeaf(editor: Editor, place: Place, next: Point): void {
   const { state, nodes } = editor;
   const node = nodes.place(place);
   for (const { edge } of state.links(node)) {
     if (edge.parts.length === 0 || state.when(edge) === NEVER) continue;
-    if (edge.kind === "deref" && !isOnLoan(editor, edge.parts[0], next)) {
+    if (edge.kind === "deref" && !hasLoanInScope(editor, edge.parts[0], next)) {
       labelTarget(editor, edge.parts[0]);
       continue;
     }
-    for (const part of edge.parts) collapse(editor, part, next);
+    for (const part of edge.parts) makeLeaf(editor, part, next);
     pack(editor, { edge, when: state.when(edge) });
   }
-  if (place.ty.regions.length > 0) resume(editor, place, without(ALWAYS, linked(state, node)));
+  if (place.ty.regions.length > 0) resume(editor, place, without(ALWAYS, pathsWithEdges(state, node)));
 }
 
-export function isOnLoan(editor: Editor, place: Place, point: Point): boolean {
+/** Whether a loan of a place or of one of its parts is in scope at a point. */
+export function hasLoanInScope(editor: Editor, place: Place, point: Point): boolean {
   return borrowsWithin(editor.state, place).some(
     ({ edge }) => edge.kind === "borrow" && edge.loan?.scope.has(point),
   );
 }
 
 /**
- * What is borrowed through a `&` or raw pointer can outlast the `&mut` that led to that pointer. Such
- * targets get labels of their own, so that the `&mut`'s target can be packed and given back.
+ * With `m: &mut &T` or `m: &&T`, `let s = &**m` may outlive m. When m expires or is overwritten, `**m` gets
+ * a label of its own, so that `*m` can be packed and given back while s lives. Raw pointers are alike.
  */
-export function detachTargets(editor: Editor, place: Place): void {
+export function labelTargetsThatOutlive(editor: Editor, place: Place): void {
   if (editor.state.links(editor.nodes.place(place)).length === 0) return;
-  for (const part of subtree(editor.state, place)) {
-    const outlasts = part !== place && isDetachedTarget(part) && isBehindMutable(part.parent as Place);
-    if (!outlasts || isOnLoan(editor, part, editor.point)) continue;
-    labelTarget(editor, part);
-    editor.untidy.push(editor.nodes.place(part.parent?.parent as Place));
+  for (const part of subtree(editor.state, place).reverse()) {
+    const outlives = part !== place && isDetachedTarget(part) && !(part.parent as Place).owned;
+    if (!outlives || hasLoanInScope(editor, part, editor.point)) continue;
+    labelSubtree(editor, part);
+    editor.cleanupWorklist.push(editor.nodes.place(part.parent?.parent as Place));
   }
 }
 
-function isBehindMutable(place: Place): boolean {
-  return !place.owned && !place.readOnly && !place.unchecked;
+/** σ: a pointer's target, with its parts and projections, goes on under a label. */
+export function labelTarget(editor: Editor, target: Place): void {
+  labelTargetsThatOutlive(editor, target);
+  keepOuterBorrows(editor, target);
+  labelSubtree(editor, target);
 }
 
-export function labelTarget(editor: Editor, target: Place): void {
+/**
+ * A labelled target no longer hangs below the references that led to its pointer. For rustc, what was
+ * borrowed through them still holds their loans, so a flow takes the place of that way.
+ *
+ *     let outer = &mut holder;
+ *     let s = &mut *outer.field;
+ *     outer.field = other;          outer↓'o -> s↓'s, since holder stays borrowed for as long as s lives
+ */
+function keepOuterBorrows(editor: Editor, target: Place): void {
+  const { state, nodes, edges } = editor;
+  if (isDetachedTarget(target) || target.parent?.owned) return;
+  const borrows = borrowsWithin(state, target);
+  for (let part = target.parent; part?.parent; part = part.parent) {
+    for (const deref of expansionsTo(state, nodes.place(part))) {
+      const { via } = deref.edge;
+      if (!via) continue;
+      for (const { edge, when } of borrows)
+        editor.add(edges.flow(via, edge.target, "update"), and(deref.when, when));
+    }
+    if (isDetachedTarget(part)) break;
+  }
+}
+
+function labelSubtree(editor: Editor, target: Place): void {
   const { nodes } = editor;
-  if (isBehindMutable(target)) detachTargets(editor, target);
   const places = subtree(editor.state, target);
   const label: Label = editor.newLabel(target.local);
+  // Their loans have ended, and may have been all that kept these borrowers.
+  for (const { edge } of borrowsWithin(editor.state, target)) editor.cleanupWorklist.push(edge.target);
   for (let i = places.length - 1; i >= 0; i--) resume(editor, places[i], ALWAYS);
   resumePointer(editor, target.parent as Place, ALWAYS);
   for (const place of places) {
     const node = nodes.place(place);
     if (place === target || editor.state.links(node).length > 0) editor.label(node, nodes.at(node, label));
-    else editor.value?.follow(node, nodes.at(node, label), ALWAYS);
+    else editor.operands?.followLabel(node, nodes.at(node, label), ALWAYS);
     labelProjections(editor, place, label);
   }
 }
 
+/** A place that can no longer be read has no current projections (section 3.4). */
 export function labelProjections(editor: Editor, place: Place, label?: Label): void {
   let at = label;
   for (const region of place.ty.regions) {
     const node = editor.nodes.current(place, region);
-    if (!editor.value && editor.state.links(node).length === 0) continue;
+    if (!editor.operands && editor.state.links(node).length === 0) continue;
     at ??= editor.newLabel(place.local);
     editor.label(node, editor.nodes.at(node, at));
   }

@@ -1,3 +1,9 @@
+// Section 3.1: one statement or terminator, in four phases. For `pair.0 = move s`:
+//
+//     prepareOperands    expire what has ended, and make s an exclusive leaf
+//     applyOperands      note what s holds, label its projections, and weaken it to W
+//     prepareTarget      unpack pair, and give up the old value of pair.0
+//     applyEffect        restore pair.0, and add s↓'s at l -> pair.0↓'a
 import {
   type Access,
   type Loan,
@@ -9,14 +15,16 @@ import {
   type Terminator,
 } from "@pcg/rust-mir";
 import { ALWAYS } from "../graph/condition.js";
-import { flowInto, initialise, overwrite, store } from "./assignment.js";
-import { activate, lend, storeBorrow } from "./borrow.js";
+import type { BorrowFlowEdge } from "../graph/edges.js";
+import { addEdgeInto, flowInto, initialise, overwrite } from "./assignment.js";
+import { activate, evaluateBorrow, storeBorrow } from "./borrow.js";
 import { addPostStates } from "./call.js";
 import type { Editor } from "./editor.js";
 import { expire } from "./expiry.js";
-import { consume, holdsBorrows, prepareOperand, read, readConstant } from "./operands.js";
-import { collapse, labelProjections } from "./pack.js";
-import { obtain } from "./unpack.js";
+import { holdsBorrows, moveOut, prepareOperand, readConstant, readOperand } from "./operands.js";
+import { labelProjections, makeLeaf } from "./pack.js";
+import { shareAssignedBorrows } from "./shared-cells.js";
+import { unpackTo } from "./unpack.js";
 
 /** The loans that each point issues, and those that it activates. */
 export interface LoanEvents {
@@ -34,7 +42,7 @@ export function execute(
   const { point, facts } = editor;
   const accesses = facts.places.accesses[point];
   const loan = instruction.kind === "assign" ? loans.issued.get(point) : undefined;
-  editor.value = undefined;
+  editor.operands = undefined;
   expire(editor);
   editor.reason = "access";
   for (const access of accesses) prepareOperand(editor, access, loan);
@@ -42,32 +50,23 @@ export function execute(
 
   editor.reason = "activation";
   for (const activated of loans.activated.get(point) ?? []) activate(editor, activated);
-  evaluate(editor, instruction, accesses, loan);
+  applyOperands(editor, instruction, accesses, loan);
   endPhase();
 
   for (const { kind, place } of accesses) {
     if (kind !== "write" && kind !== "result") continue;
     editor.reason = "access";
-    obtain(editor, place, "write");
+    unpackTo(editor, place, "write");
     editor.reason = "assignment";
     if (kind === "write") overwrite(editor, place, point + 1);
   }
   endPhase();
 
-  if (instruction.kind === "assign") {
-    assign(editor, (accesses.at(-1) as Access).place, instruction.rvalue, loan);
-  } else if (instruction.kind === "storageDead") endStorage(editor, accesses[0].place);
-  else if (instruction.kind === "drop") {
-    editor.reason = "drop";
-    consume(editor, (accesses.at(-1) as Access).place);
-  } else if (editor.value) {
-    editor.reason = "call";
-    addPostStates(editor);
-  }
+  applyEffect(editor, instruction, accesses, loan);
   endPhase();
 }
 
-function evaluate(
+function applyOperands(
   editor: Editor,
   instruction: Statement | Terminator,
   accesses: readonly Access[],
@@ -75,19 +74,67 @@ function evaluate(
 ): void {
   if (instruction.kind === "assign" && instruction.rvalue.kind === "ref") {
     editor.reason = "borrow";
-    lend(editor, instruction.rvalue, editor.facts.places.of(instruction.rvalue.place), loan);
+    evaluateBorrow(editor, instruction.rvalue, editor.facts.places.of(instruction.rvalue.place), loan);
     return;
   }
   editor.reason = "move";
   for (const { kind, place } of accesses) {
-    if (kind === "copy" || kind === "move" || kind === "shared" || kind === "mutable") {
-      read(editor, place, kind === "move");
-    }
+    // `&raw` makes no borrow edge, but the borrows in its place flow like those of a copy.
+    const isRawBorrow = kind === "shared" || kind === "mutable" || kind === "length";
+    if (kind === "move" || kind === "copy" || isRawBorrow)
+      readOperand(editor, place, kind === "move" ? "move" : "copy");
   }
   for (const operand of operandsOf(instruction)) {
     if (operand.kind === "constant") readConstant(editor, operand);
   }
-  for (const { kind, place } of accesses) if (kind === "move") consume(editor, place);
+  for (const { kind, place } of accesses) if (kind === "move") moveOut(editor, place);
+}
+
+function applyEffect(
+  editor: Editor,
+  instruction: Statement | Terminator,
+  accesses: readonly Access[],
+  loan: Loan | undefined,
+): void {
+  switch (instruction.kind) {
+    case "assign":
+      assign(editor, (accesses.at(-1) as Access).place, instruction.rvalue, loan);
+      break;
+    case "storageDead":
+      endStorage(editor, accesses[0].place);
+      break;
+    case "drop":
+      editor.reason = "drop";
+      moveOut(editor, (accesses.at(-1) as Access).place);
+      break;
+    // These hand their operands to code that the body cannot see. Their results are stored on CFG edges.
+    case "call":
+    case "tailCall":
+    case "yield":
+    case "inlineAsm":
+    case "intrinsic":
+      editor.reason = "call";
+      addPostStates(editor);
+      break;
+    case "storageLive":
+    case "fakeRead":
+    case "placeMention":
+    case "ascribeUserType":
+    case "nop":
+    case "goto":
+    case "switchInt":
+    case "assert":
+    case "falseEdge":
+    case "falseUnwind":
+    case "return":
+    case "unreachable":
+    case "resume":
+    case "terminate":
+    case "coroutineDrop":
+      break;
+    default:
+      instruction satisfies never;
+  }
 }
 
 function assign(editor: Editor, target: Place, rvalue: Rvalue, loan: Loan | undefined): void {
@@ -95,27 +142,48 @@ function assign(editor: Editor, target: Place, rvalue: Rvalue, loan: Loan | unde
   editor.reason = "assignment";
   initialise(editor, target);
   const { ty } = target;
-  const root = ty.kind === "ref" ? staticRoot(editor, rvalue) : undefined;
+  const root = ty.kind === "ref" ? staticBehind(editor, rvalue) : undefined;
   if (rvalue.kind === "ref") {
     editor.reason = "borrow";
     storeBorrow(editor, rvalue, target, loan);
   } else if (root !== undefined && ty.kind === "ref" && ty.region !== undefined) {
     const mode = ty.mutable ? "mutable" : "shared";
-    store(editor, target, ty.region, ALWAYS, (to) => edges.borrow(nodes.static(root), to, mode));
+    addEdgeInto(editor, target, ty.region, ALWAYS, (to) => edges.borrow(nodes.static(root), to, mode));
     flowInto(editor, target, ty.target.regions, (source, to) => edges.flow(source, to, "value"));
-  } else if (editor.value) {
-    const flow = rvalue.kind === "aggregate" || rvalue.kind === "repeat" ? "aggregate" : "value";
+  } else if (editor.operands) {
+    const flow = flowOf(rvalue);
     flowInto(editor, target, ty.regions, (source, to) => edges.flow(source, to, flow));
   }
+  shareAssignedBorrows(editor, target);
+  // `vec![..]` allocates its box first, and writes the content afterwards.
   const content = rvalue.kind === "shallowInitBox" && editor.facts.places.deref(target);
   if (content) {
-    obtain(editor, content, "write");
+    unpackTo(editor, content, "write");
     editor.weaken(content);
   }
 }
 
+/** Whether the target is its operand's value, or a larger one. Alias edges follow only the first kind. */
+function flowOf(rvalue: Rvalue): BorrowFlowEdge["flow"] {
+  switch (rvalue.kind) {
+    case "aggregate":
+    case "repeat":
+      return "aggregate";
+    case "use":
+    case "ref":
+    case "rawPtr":
+    case "threadLocal":
+    case "cast":
+    case "operator":
+    case "discriminant":
+    case "length":
+    case "shallowInitBox":
+      return "value";
+  }
+}
+
 /** The name of the constant or static that an rvalue refers to. */
-function staticRoot(editor: Editor, rvalue: Rvalue): string | undefined {
+function staticBehind(editor: Editor, rvalue: Rvalue): string | undefined {
   if (rvalue.kind === "threadLocal") return `&${rvalue.path.name}`;
   if (rvalue.kind !== "use" || rvalue.operand.kind !== "constant") return undefined;
   return holdsBorrows(rvalue.operand) ? editor.context.names().constant(rvalue.operand) : undefined;
@@ -123,7 +191,7 @@ function staticRoot(editor: Editor, rvalue: Rvalue): string | undefined {
 
 function endStorage(editor: Editor, local: Place): void {
   editor.reason = "storageDead";
-  collapse(editor, local, editor.point + 1);
+  makeLeaf(editor, local, editor.point + 1);
   labelProjections(editor, local);
   if (!editor.state.initialisation(local.local).empty) editor.weaken(local);
 }

@@ -11,7 +11,7 @@ import type {
   PlaceNode,
 } from "@pcg/pcg-core";
 import { type BlockId, instructionAt, type Point } from "@pcg/rust-mir";
-import { type ProofStep, type Step, translate } from "./steps.js";
+import { type ProofStep, type StepOrLabel, translate } from "./steps.js";
 import { on, packagesOfLoop, packagesOfReturn } from "./wands.js";
 
 type Path = readonly BranchChoice[] | undefined;
@@ -36,7 +36,12 @@ export function stepsOnEdge(
   return stepsAndLabelsOnEdge(pcg, from, to, isHead, path).filter((it) => it.kind !== "label");
 }
 
-export function stepsAndLabelsAt(pcg: Pcg, point: Point, phase: Phase | undefined, path: Path): Step[] {
+export function stepsAndLabelsAt(
+  pcg: Pcg,
+  point: Point,
+  phase: Phase | undefined,
+  path: Path,
+): StepOrLabel[] {
   const last = phase ?? "applyEffect";
   const steps = stepsOf(pcg, pcg.annotationsAt(point, phase), () => pcg.stateAt(point, last), path);
   if (last !== "applyEffect" || instructionAt(pcg.body, point).kind !== "return") return steps;
@@ -49,9 +54,9 @@ export function stepsAndLabelsOnEdge(
   to: BlockId,
   isHead: boolean,
   path: Path,
-): Step[] {
+): StepOrLabel[] {
   const all = pcg.annotationsOnEdge(from, to);
-  const stepsWhere = (isWanted: (annotation: Annotation) => boolean): Step[] =>
+  const stepsWhere = (isWanted: (annotation: Annotation) => boolean): StepOrLabel[] =>
     stepsOf(pcg, all.filter(isWanted), () => (isHead ? pcg.entryState(to) : pcg.stateOnEdge(from, to)), path);
   const steps = stepsWhere(({ reason }) => reason !== "loop");
   if (!isHead) return steps;
@@ -89,7 +94,12 @@ function expansionsOnlyIn(state: PcgState, other: PcgState): ConditionalEdge[] {
     .sort((a, b) => source(a.edge).place.path.length - source(b.edge).place.path.length);
 }
 
-function stepsOf(pcg: Pcg, annotations: readonly Annotation[], after: () => PcgState, path: Path): Step[] {
+function stepsOf(
+  pcg: Pcg,
+  annotations: readonly Annotation[],
+  after: () => PcgState,
+  path: Path,
+): StepOrLabel[] {
   const onPath = (all: readonly Annotation[]): readonly Annotation[] =>
     path && all.some(({ condition }) => !condition.always) ? pcg.annotationsOnPath(all, path) : all;
   let state: PcgState | undefined;

@@ -24,15 +24,15 @@ export type ProofStep = { readonly condition: Condition; readonly reason: Reason
 export type PackageStep = ProofStep & { readonly kind: "package" };
 
 /** A `label` says that a pointer's target, with its parts, goes on under an old name. */
-export type Step =
+export type StepOrLabel =
   ProofStep | { readonly kind: "label"; readonly reason: Reason; readonly target: PlaceNode };
 
 /** `remaining` gives the edges that surely block a node once all the annotations have been applied. */
 export function translate(
   annotations: readonly Annotation[],
   remaining: (node: Node) => readonly Edge[],
-): Step[] {
-  return annotations.flatMap((annotation, i): Step[] => {
+): StepOrLabel[] {
+  return annotations.flatMap((annotation, i): StepOrLabel[] => {
     const { condition, reason } = annotation;
     if (annotation.kind === "weaken" && !annotation.expired)
       return [{ kind: "exhale", place: annotation.place, condition, reason }];
@@ -60,7 +60,7 @@ export function translate(
       return isDue ? [{ kind: "apply", of, point, source, condition, reason }] : [];
     }
     if (edge.kind !== "borrow" || !isLast((it) => it.kind === "borrow" && it.loan === edge.loan)) return [];
-    const steps: Step[] = [];
+    const steps: StepOrLabel[] = [];
     if (edge.loop !== undefined && isLast((it) => it.kind === "borrow"))
       steps.push({ kind: "apply", of: "loop", point: edge.loop, source, condition, reason });
     if (annotation.kind === "expire") steps.push({ kind: "expire", edge, condition, reason });
@@ -69,7 +69,7 @@ export function translate(
 }
 
 /** The steps that undo a package's script. */
-export function stepsOfScript({ script, condition, reason }: PackageStep): Step[] {
+export function stepsOfScript({ script, condition, reason }: PackageStep): StepOrLabel[] {
   const removal = ({ kind }: Edge): "pack" | "expire" | "removeEdge" =>
     kind === "unpack" || kind === "deref" ? "pack" : kind === "borrow" ? "expire" : "removeEdge";
   return translate(

@@ -1,7 +1,7 @@
 // A callee is known by a contract, whose wands are the call's abstraction edges.
 import type { Node } from "@pcg/pcg-core";
 import { type BlockId, endOf, erased, operandsOf, type Place } from "@pcg/rust-mir";
-import type { Step } from "../annotations/steps.js";
+import type { StepOrLabel } from "../annotations/steps.js";
 import { wandsOfCall } from "../annotations/wands.js";
 import { requireRead } from "./accesses.js";
 import type { Frame } from "./frame.js";
@@ -19,7 +19,7 @@ export function directPlaceOf(frame: Frame, node: Node): Place | undefined {
 }
 
 /** `returning` are the steps that clear the way for the result. */
-export function encodeCall(frame: Frame, block: BlockId, returning: readonly Step[]): void {
+export function encodeCall(frame: Frame, block: BlockId, returning: readonly StepOrLabel[]): void {
   const { pcg } = frame.encoding;
   const { terminator } = pcg.body.blocks[block];
   const { places } = pcg.facts;

@@ -2,7 +2,7 @@
 // replaced what the loop changes. Viper keeps the rest for after the loop.
 import type { LoopInvariant } from "@pcg/pcg-core";
 import { endOf, type Local } from "@pcg/rust-mir";
-import { type Step, stepsOfScript } from "../annotations/steps.js";
+import { type StepOrLabel, stepsOfScript } from "../annotations/steps.js";
 import type { Statement } from "../viper/ast.js";
 import { requireLoans } from "./accesses.js";
 import type { Frame } from "./frame.js";
@@ -23,12 +23,12 @@ export class LoopCut {
   constructor(
     frame: Frame,
     private readonly loop: LoopInvariant,
-    steps: readonly Step[],
+    steps: readonly StepOrLabel[],
   ) {
     const { heap, encoding, borrows } = frame;
     const { body, facts } = encoding.pcg;
     const invariant = loop.invariant.onPath(frame.path);
-    const isLabel = ({ kind, reason }: Step): boolean => kind === "label" && reason === "loop";
+    const isLabel = ({ kind, reason }: StepOrLabel): boolean => kind === "label" && reason === "loop";
     applySteps(
       frame,
       steps.filter((it) => !isLabel(it)),
@@ -79,7 +79,7 @@ export class LoopCut {
   ];
 
   /** Brings a path that ends an iteration back to the invariant. */
-  close(frame: Frame, steps: readonly Step[]): void {
+  close(frame: Frame, steps: readonly StepOrLabel[]): void {
     const { heap, encoding } = frame;
     applySteps(frame, steps);
     requireLoans(frame, encoding.point, () => true);
@@ -131,7 +131,12 @@ export class LoopCut {
   }
 
   /** The left side has the cursors, the bystanders that the script uses, and a token for any other holder. */
-  private enter(frame: Frame, group: Group, steps: readonly Step[], actual: ReadonlyMap<Cell, Cell>): void {
+  private enter(
+    frame: Frame,
+    group: Group,
+    steps: readonly StepOrLabel[],
+    actual: ReadonlyMap<Cell, Cell>,
+  ): void {
     const { heap, encoding } = frame;
     const cursors = group.cursors.map((local) => this.cursors.get(local) as Cell);
     const now = cursors.map((cell) => actual.get(cell) as Cell);
@@ -195,7 +200,7 @@ export class LoopCut {
 function prove(
   frame: Frame,
   { nodes, roots }: Group,
-  steps: readonly Step[],
+  steps: readonly StepOrLabel[],
   offered: readonly Cell[],
 ): { script: Statement[]; used: Cell[] } {
   return frame.heap.script(offered, roots, () => {

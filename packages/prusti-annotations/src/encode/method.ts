@@ -2,7 +2,7 @@
 import type { BranchChoice, LoopInvariant, Pcg } from "@pcg/pcg-core";
 import { type BlockId, endOf, instructionAt } from "@pcg/rust-mir";
 import { stepsAndLabelsOnEdge } from "../annotations/annotations.js";
-import type { Step } from "../annotations/steps.js";
+import type { StepOrLabel } from "../annotations/steps.js";
 import { identifier, type Method, type Statement } from "../viper/ast.js";
 import { requireBorrows } from "./accesses.js";
 import { encodeCall } from "./calls.js";
@@ -80,7 +80,7 @@ class MethodEncoder {
     const pathTo = (to: BlockId): BranchChoice[] =>
       successors.length > 1 ? [...frame.path, { from: id, to }] : frame.path;
     const exits = successors.map((to) => stepsAndLabelsOnEdge(pcg, id, to, this.loops.has(to), pathTo(to)));
-    const isForResult = (step: Step): boolean => step.reason === "call";
+    const isForResult = (step: StepOrLabel): boolean => step.reason === "call";
     this.place(frame, loops);
     frame.emit({ kind: "label", name: label, invariants: loops.get(id)?.cut.invariants });
     let shown: number | undefined;
@@ -134,7 +134,13 @@ class MethodEncoder {
   }
 
   /** Encodes the steps of a CFG edge, and gives the label that it leads to. */
-  private arrive(to: BlockId, frame: Frame, around: Cuts, steps: readonly Step[], isOnly: boolean): string {
+  private arrive(
+    to: BlockId,
+    frame: Frame,
+    around: Cuts,
+    steps: readonly StepOrLabel[],
+    isOnly: boolean,
+  ): string {
     const [loop, closed] = [this.loops.get(to), around.get(to)];
     if (closed) {
       closed.cut.close(frame, steps);

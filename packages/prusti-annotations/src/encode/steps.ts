@@ -2,7 +2,7 @@
 import type { Phase } from "@pcg/pcg-core";
 import type { Place } from "@pcg/rust-mir";
 import { stepsAndLabelsAt } from "../annotations/annotations.js";
-import type { Step } from "../annotations/steps.js";
+import type { StepOrLabel } from "../annotations/steps.js";
 import type { Frame } from "./frame.js";
 import type { Cell } from "./heap.js";
 import { isTracked } from "./types.js";
@@ -13,10 +13,10 @@ export function applyPhase(frame: Frame, phase: Phase): void {
 }
 
 /** Packages are left to the encodings of loops and returns, which know the wands' contracts. */
-export function applySteps(frame: Frame, steps: readonly Step[]): void {
+export function applySteps(frame: Frame, steps: readonly StepOrLabel[]): void {
   const { expansions, borrows } = frame;
   // A shared borrow of a reference covers its target too, so of all that ends at once, those end first.
-  const endsFirst = (step: Step): boolean =>
+  const endsFirst = (step: StepOrLabel): boolean =>
     step.kind === "expire" &&
     step.reason === "unused" &&
     step.edge.mode === "shared" &&
@@ -56,6 +56,11 @@ export function applySteps(frame: Frame, steps: readonly Step[]): void {
         if (step.reason === "join" || step.reason === "loop")
           giveUp(frame, step.place, step.reason === "loop");
         break;
+      case "package":
+        // `LoopCut` and the return make each wand, with a ledger of their own.
+        break;
+      default:
+        step satisfies never;
     }
   }
 }

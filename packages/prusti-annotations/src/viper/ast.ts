@@ -127,7 +127,13 @@ function printStatement(statement: Statement): string[] {
         .map((target, i) => `if (choice == ${i}) { goto ${target} }`);
       return [...(tests.length > 0 ? ["choice := any()"] : []), ...tests, `goto ${statement.targets.at(-1)}`];
     }
-    default:
+    case "inhale":
+    case "assume":
+    case "exhale":
+    case "assert":
+    case "fold":
+    case "unfold":
+    case "apply":
       return [`${statement.kind} ${statement.assertion}`];
   }
 }

@@ -21,15 +21,17 @@ function reach(start: Region, first: Graph | undefined, second: Graph | undefine
   return reached;
 }
 
-/** The closures, function pointers and trait objects within a type that have lifetimes to relate. */
+/** What can be called within a type and has lifetimes to relate. An opaque type may hide such a thing. */
 function functionsIn(ty: Ty): Ty[] {
   if (ty.regions.length < 2) return [];
   const inArgument = (arg: GenericArg): Ty[] =>
     arg.kind === "type" ? functionsIn(arg.ty) : arg.kind === "binding" ? inArgument(arg.value) : [];
   switch (ty.kind) {
     case "closure":
+    case "fnDef":
     case "fnPtr":
     case "dyn":
+    case "opaque":
       return [ty];
     case "ref":
     case "rawPtr":
@@ -40,10 +42,12 @@ function functionsIn(ty: Ty): Ty[] {
     case "slice":
       return functionsIn(ty.element);
     case "named":
-    case "opaque":
     case "associated":
       return [...ty.path.args.flatMap(inArgument), ...(ty.path.self ? functionsIn(ty.path.self) : [])];
-    default:
+    case "pattern":
+      return functionsIn(ty.base);
+    case "primitive":
+    case "anonymous":
       return [];
   }
 }
@@ -53,7 +57,7 @@ export class Outlives {
   private readonly located = new Map<Point, Graph>();
   private readonly everywhere: Graph = new Map();
   private whole: Graph | undefined;
-  private readonly completed = new Map<Point, Graph | undefined>();
+  private readonly completed = new Map<Point, Graph>();
 
   /** @internal */
   constructor(private readonly body: Body) {
@@ -67,7 +71,7 @@ export class Outlives {
     }
   }
 
-  /** What `region` outlives by the constraints that one point makes, or that the functions it is given bring. */
+  /** What `region` outlives by the constraints that one point makes, and at a call by all that the callee may rely on. */
   byPoint(region: Region, point: Point): ReadonlySet<Region> {
     return reach(region, this.graphAt(point), undefined);
   }
@@ -77,11 +81,12 @@ export class Outlives {
     return reach(region, this.graphAt(point), this.everywhere);
   }
 
-  /** What `region` outlives by the constraints of all points together. */
+  /** What `region` outlives by the constraints of all points together, and by the signature's bounds. */
   anywhere(region: Region): ReadonlySet<Region> {
     if (!this.whole) {
       this.whole = new Map();
       for (const { longer, shorter } of this.body.regions.constraints) link(this.whole, longer, shorter);
+      this.addDeclaredBounds(this.whole);
     }
     return reach(region, this.whole, undefined);
   }
@@ -117,26 +122,39 @@ export class Outlives {
   }
 
   /**
-   * rustc records how a closure's result borrows from its parameters where the closure is made. Those
-   * constraints take effect where it is called, so a call has them for each function among its operands.
+   * A point's constraints. A call has two more kinds, which rustc does not repeat there:
+   * - the declared and implied bounds of the signature, since `F: Fn(&'a u8) -> &'b u8` may rely on `'a: 'b`;
+   * - those within each function among its operands, which rustc records at `let f = |x| ..` or `let f = shorten`.
    */
   private graphAt(point: Point): Graph | undefined {
-    if (this.completed.has(point)) return this.completed.get(point);
     const own = this.located.get(point);
+    if (!own) return undefined;
+    let graph = this.completed.get(point);
+    if (graph) return graph;
     const instruction = instructionAt(this.body, point);
-    const operands = own && instruction.kind === "call" ? operandsOf(instruction) : [];
-    const functions = operands.flatMap((it) =>
-      it.kind === "constant" ? [] : functionsIn(this.body.locals[it.place.local].ty),
-    );
-    const graph =
-      functions.length > 0 ? new Map([...(own ?? [])].map(([region, list]) => [region, [...list]])) : own;
-    for (const { regions } of functions) {
-      for (const longer of regions) {
-        const outlived = this.anywhere(longer);
-        for (const shorter of regions) if (outlived.has(shorter)) link(graph as Graph, longer, shorter);
+    graph = own;
+    if (instruction.kind === "call" || instruction.kind === "tailCall") {
+      const functions = operandsOf(instruction).flatMap((it) =>
+        it.kind === "constant" ? [] : functionsIn(this.body.locals[it.place.local].ty),
+      );
+      const mentionsFree = this.body.regions.free.some((_, region) => own.has(region));
+      if (functions.length > 0 || mentionsFree)
+        graph = new Map([...own].map(([region, list]) => [region, [...list]]));
+      if (mentionsFree) this.addDeclaredBounds(graph);
+      for (const { regions } of functions) {
+        for (const longer of regions) {
+          const outlived = this.anywhere(longer);
+          for (const shorter of regions) if (outlived.has(shorter)) link(graph, longer, shorter);
+        }
       }
     }
     this.completed.set(point, graph);
     return graph;
+  }
+
+  private addDeclaredBounds(graph: Graph): void {
+    this.body.regions.free.forEach(({ outlives }, longer) => {
+      for (const shorter of outlives) link(graph, longer, shorter);
+    });
   }
 }

@@ -97,6 +97,21 @@ function addAccesses(instruction: Statement | Terminator, add: Add): void {
     case "return":
       add("fakeRead", { local: 0, projections: [] });
       break;
+    // These touch no place but their operands.
+    case "intrinsic":
+    case "nop":
+    case "goto":
+    case "switchInt":
+    case "tailCall":
+    case "falseEdge":
+    case "falseUnwind":
+    case "unreachable":
+    case "resume":
+    case "terminate":
+    case "coroutineDrop":
+      break;
+    default:
+      instruction satisfies never;
   }
 }
 
@@ -117,6 +132,16 @@ function addRvalue(rvalue: Rvalue, add: Add): void {
     case "length":
       add(rvalue.kind, rvalue.place);
       break;
+    case "use":
+    case "repeat":
+    case "threadLocal":
+    case "cast":
+    case "operator":
+    case "aggregate":
+    case "shallowInitBox":
+      break;
+    default:
+      rvalue satisfies never;
   }
 }
 
