@@ -109,10 +109,11 @@ pub fn a_raw_pointer_stores_like_a_cell(a: u8, b: u8) {
     eat(r);
 }
 
-pub fn a_field_is_not_a_cell(a: u8, b: u8) {
+pub fn a_field_keeps_the_lifetime_of_its_old_cell(a: u8, b: u8) {
     let first = Rc::new(Cell::new(&a));
     let mut pair = (first.clone(), 1);
     pair.0 = Rc::new(Cell::new(&b));
-    mark(); //~ b => first↓
+    // For rustc too, b stays borrowed for as long as `first` lives.
+    mark(); //> b => first↓
     eat((pair, first));
 }

@@ -16,6 +16,9 @@ export function checkLoanScopes(
 ): ScopeDisagreement[] {
   const loans = new Map(facts.loans.map((loan) => [loan.point, loan]));
   const found: ScopeDisagreement[] = [];
+  // Polonius's scopes lie within NLL's. If rustc followed the other checker, that is all there is to compare.
+  const mayEndEarlier = facts.borrowChecker === "polonius" && !dataflow.byLocation;
+  const mayEndLater = facts.borrowChecker === "nll" && dataflow.byLocation;
   for (const id of facts.cfg.order) {
     const block = facts.body.blocks[id];
     const reaching = new Set(dataflow.entries[id]);
@@ -26,7 +29,7 @@ export function checkLoanScopes(
       const { added = [], removed = [] } = dataflow.changes.get(point) ?? {};
       const expect = (issued: Point, isInScope: boolean): void => {
         const loan = loans.get(issued) as Loan;
-        if (loan.scope.has(point) === isInScope) return;
+        if (loan.scope.has(point) === isInScope || (isInScope ? mayEndEarlier : mayEndLater)) return;
         first ??= {
           point,
           loan,

@@ -56,10 +56,10 @@ export class CellSharing {
     return this.stores.get(point)?.get(region) ?? NONE;
   }
 
-  /** Those of a target behind a pointer, and those of an operand that another operand's borrows can reach. */
+  /** Those of a target that is part of a larger value, and those of an operand that another operand's borrows can reach. */
   private regionsStoredAt(point: Point): Region[] {
     const { operands, target } = this.regionsAt(point);
-    const stored = target && !target.place.owned ? [...target.place.ty.regions] : [];
+    const stored = target?.place.parent ? [...target.place.ty.regions] : [];
     for (const region of operands.length > 1 ? operands : NONE) {
       const reached = this.facts.outlives.byPoint(region, point);
       for (const other of operands) if (other !== region && reached.has(other)) stored.push(other);

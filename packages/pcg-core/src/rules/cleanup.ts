@@ -63,7 +63,8 @@ export function isDead(editor: Editor, { base, region, label }: ProjectionNode):
   const { local } = base.place;
   const initialisation = state.initialisation(local);
   // A variable can still be borrowed for one lifetime when another has ended. Nothing waits for that one.
-  if (label === "future") return (initialisation.expired || initialisation.empty) && !facts.extent(region).has(point);
+  if (label === "future")
+    return (initialisation.expired || initialisation.empty) && !facts.extent(region).has(point);
   // After `if c { drop(guard) }`, guard is W. On the other path its destructor is still to run.
   if (isMoved(initialisation, base.place))
     return !(facts.isDropped(local) && facts.body.regions.live[region]?.has(point));

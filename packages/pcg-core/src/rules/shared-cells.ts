@@ -13,7 +13,7 @@ import { addEdgeInto, prepareForMoreBorrows } from "./assignment.js";
 import { isDead } from "./cleanup.js";
 import type { Editor } from "./editor.js";
 
-/** For an assignment: what it stores behind a pointer, and what it puts beside a cell in one value. */
+/** For an assignment: what it stores in a field or behind a pointer, and what it puts beside a cell in one value. */
 export function shareAssignedBorrows(editor: Editor, target: Place): void {
   const { state, facts, point, context } = editor;
   const inputs = editor.operands?.borrows ?? [];

@@ -20,6 +20,7 @@ export function borrowFacts(body: Body, checker: BorrowCheckerName = "nll"): Bor
 }
 
 export class BorrowFacts {
+  readonly borrowChecker: BorrowCheckerName;
   readonly cfg: Cfg;
   readonly places: Places;
   readonly outlives: Outlives;
@@ -33,8 +34,9 @@ export class BorrowFacts {
   /** @internal */
   constructor(
     readonly body: Body,
-    name: BorrowCheckerName,
+    borrowChecker: BorrowCheckerName,
   ) {
+    this.borrowChecker = borrowChecker;
     const cfg = new Cfg(body);
     const places = placesOf(body);
     const liveness = new Liveness(body, cfg, places.accesses);
@@ -42,7 +44,7 @@ export class BorrowFacts {
     this.places = places;
     this.liveness = liveness;
     this.outlives = new Outlives(body);
-    this.checker = name === "nll" ? nll(body) : new Polonius(body, cfg, liveness, this.outlives);
+    this.checker = borrowChecker === "nll" ? nll(body) : new Polonius(body, cfg, liveness, this.outlives);
     const scopes = new LoanScopes(body, cfg, places, this.checker);
     this.loans = inferTwoPhase(body, scopes.list(), { places, liveness, scopes });
     for (const loan of this.loans) this.recordEnds(loan);

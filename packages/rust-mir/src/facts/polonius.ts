@@ -6,14 +6,17 @@ import type { BorrowChecker } from "./borrow-checker.js";
 import type { Liveness } from "./liveness.js";
 import type { Outlives } from "./outlives.js";
 
+type Variance = "covariant" | "contravariant" | "invariant";
+
 /**
  * A loan travels through (region, point) pairs: along a constraint at that constraint's point, and
- * along control flow while the region is live, backwards too if the region is invariant.
+ * along control flow while the region is live. It goes forwards in a covariant region, backwards in a
+ * contravariant one, such as the parameter of a function value, and both ways in an invariant one.
  */
 export class Polonius implements BorrowChecker {
   private readonly owners = new Map<Region, Local>();
   private readonly lives = new Map<Region, PointSet>();
-  private readonly invariant = new Map<Region, boolean>();
+  private readonly variances = new Map<Region, Variance>();
 
   constructor(
     private readonly body: Body,
@@ -42,12 +45,13 @@ export class Polonius implements BorrowChecker {
       for (const shorter of this.outlives.direct(region, undefined)) {
         visited.add(shorter * pointCount + point);
       }
-      for (const next of this.cfg.next(point)) {
+      const variance = region < regions.free.length ? "covariant" : this.varianceOf(region);
+      for (const next of variance === "contravariant" ? [] : this.cfg.next(point)) {
         if (points.has(next)) visited.add(region * pointCount + next);
       }
       if (!points.has(point)) continue;
       live.add(point);
-      if (region < regions.free.length || !this.isInvariant(region)) continue;
+      if (variance === "covariant") continue;
       for (const previous of this.cfg.previous(point)) visited.add(region * pointCount + previous);
     }
     return PointSet.of([...live].flatMap((point) => [point, point]));
@@ -73,19 +77,21 @@ export class Polonius implements BorrowChecker {
     return mayRunDestructor ? values[region] : uses;
   }
 
-  /** The dump gives no variances, but assigning to an invariant region constrains it both ways. */
-  private isInvariant(region: Region): boolean {
-    let invariant = this.invariant.get(region);
-    if (invariant === undefined) {
+  /** The dump gives no variances, but they show in which way an assignment constrains its target's region. */
+  private varianceOf(region: Region): Variance {
+    let variance = this.variances.get(region);
+    if (variance === undefined) {
       const local = this.owners.get(region);
       const definitions = local === undefined ? [] : this.liveness.definitionsOf(local);
-      invariant = definitions.some((point) =>
+      const backwards = definitions.filter((point) => this.outlives.direct(region, point).length > 0);
+      const isTwoWay = (point: Point): boolean =>
         this.outlives
           .direct(region, point)
-          .some((other) => this.outlives.direct(other, point).includes(region)),
-      );
-      this.invariant.set(region, invariant);
+          .some((other) => this.outlives.direct(other, point).includes(region));
+      variance =
+        backwards.length === 0 ? "covariant" : backwards.some(isTwoWay) ? "invariant" : "contravariant";
+      this.variances.set(region, variance);
     }
-    return invariant;
+    return variance;
   }
 }

@@ -208,6 +208,8 @@ export interface LoanChange {
 
 /** rustc's own account of the loans in scope. No analysis reads it: it is there to judge them. */
 export interface LoanDataflow {
+  /** Whether these are Polonius's scopes. rustc 1.85 has only NLL's, whichever checker gives its verdict. */
+  readonly byLocation: boolean;
   /** The loans that reach each block, before those that end there go. Absent for an unreachable block. */
   readonly entries: readonly (readonly Point[] | undefined)[];
   readonly changes: ReadonlyMap<Point, LoanChange>;

@@ -23,6 +23,8 @@ export interface ParseOptions {
   readonly regionGraph?: string;
   /** The body's `borrows.borrowck.dot`, which gives `Body.dataflow`. */
   readonly dataflowGraph?: string;
+  /** Whether rustc drew that graph under `-Zpolonius=next`. */
+  readonly dataflowByLocation?: boolean;
   /** The dump of another body by its id. Needed where a closure captures several parts of a variable. */
   readonly dumpOf?: (id: string) => string;
   /** The source at a span. It settles what the dump leaves open: `mut` on an argument, and some two-phase borrows. */
@@ -61,7 +63,9 @@ export function parseBody(text: string, options: ParseOptions = {}): Body {
     pointCount: endOf(blocks[blocks.length - 1]) + 1,
     regions,
     dataflow:
-      dataflowGraph === undefined ? undefined : parseLoanDataflow(dataflowGraph, blocks, regions.borrows),
+      dataflowGraph === undefined
+        ? undefined
+        : parseLoanDataflow(dataflowGraph, blocks, regions.borrows, options.dataflowByLocation),
     statics,
     layouts: options.layouts ?? new Map(),
     typeScope: options.typeScope,

@@ -12,6 +12,7 @@ export function parseLoanDataflow(
   dot: string,
   blocks: readonly Block[],
   borrows: readonly Point[],
+  byLocation = false,
 ): LoanDataflow {
   if (!dot.startsWith("digraph ") || !dot.endsWith("\n}\n")) throw damaged("it is cut short");
   const loansIn = (text: string): Point[] =>
@@ -39,7 +40,7 @@ export function parseLoanDataflow(
       at = table.indexOf("<font", rowEnd);
     }
   }
-  return { entries, changes };
+  return { byLocation, entries, changes };
 }
 
 function pointOfRow(table: string, rowStart: number, block: Block): Point {

@@ -94,6 +94,7 @@ export class Crate {
         dataflowGraph: files.dataflowGraph?.toString(),
         dumpOf: (other) => this.filesById(other).mir.toString(),
         sourceAt: (span) => this.texts.at(span),
+        dataflowByLocation: this.unit.settings.checkerFlags.includes("-Zpolonius=next"),
         limits,
       });
     } catch (error) {
