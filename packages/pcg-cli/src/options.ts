@@ -142,6 +142,7 @@ export function dumpOptions(flags: Flags, { rustcArgs, signal }: Invocation): Du
     cache: flags.cache,
     rustcArgs,
     signal,
+    dataflow: flags.check,
     keepRejected: true,
     keepUnchecked: true,
   };

@@ -1,7 +1,7 @@
 import type { Override } from "@pcg/pcg-core";
 import { type Batch, runBatch, type Work } from "../batch/batch.js";
 import type { FailureKind, SettingsOf } from "../batch/jobs.js";
-import { conclude, lost, results } from "../batch/report.js";
+import { conclude, lost, results, skipped } from "../batch/report.js";
 import { type Flags, type Invocation, limitsOf } from "../options.js";
 import { percent, table } from "../output/table.js";
 
@@ -67,8 +67,10 @@ export async function analyze(
   const failures = outcomes.flatMap((it): Failed[] =>
     it.kind === "done" ? it.result.failures.map((failure) => ({ target: it.target, ...failure })) : [],
   );
-  const [bodies, statements] = [sum("bodies"), sum("statements")];
-  const analysed = bodies - failures.length;
+  const skippedBodies = skipped(outcomes);
+  const bodies = sum("bodies") + skippedBodies;
+  const statements = sum("statements");
+  const analysed = bodies - skippedBodies - failures.length;
   const [unbuildable, abandoned] = [lost(outcomes, "unbuildable"), lost(outcomes, "abandoned")];
   const overridesByCause = countOverrides((cause) =>
     results(outcomes).reduce((n, it) => n + it.overrides[cause], 0),
@@ -94,6 +96,7 @@ export async function analyze(
       ["Status", "Bodies", "Share"],
       row(check ? "analysed and checked" : "analysed", analysed),
       ...statuses.map((status) => row(status, failures.filter((it) => it.status === status).length)),
+      ...(skippedBodies > 0 ? [row("skipped", skippedBodies)] : []),
       ["total", bodies],
     ]),
     `${statements.toLocaleString("en-US")} statements analysed.`,
