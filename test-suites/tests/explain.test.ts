@@ -44,12 +44,12 @@ test.each([
 test("text has excerpts", async () => {
   expect(
     (await pcg(["explain", `${CASES}:13`, "pair.x"])).stdout,
-  ).toContain(`\`pair.x\` is W: it can only be assigned
-  because \`pair.x\` was moved
-   --> ${CASES}:12:15
+  ).toContain(`\`pair.x\` can be assigned, but cannot be read, borrowed mutably or moved (capability W)
+  because \`pair.x\` was moved into \`old\` on line 12
+    --> ${CASES}:13:5
      |
   12 |     let old = pair.x;
-     |               ------ \`pair.x\` is moved here
+     |               ------ \`pair.x\` is moved into \`old\` here
 `);
 });
 
@@ -112,7 +112,7 @@ pub fn fine() {}`;
 test.each([
   [3, "E0499", "x needs E, has none, line 3", ["borrowed: borrowed 2, held 2, lastUsed 4, givenBack 4"]],
   [8, "E0382", "s needs R, has W, line 8", ["moved: moved 7"]],
-  [14, "E0597", "x needs W, has R, line 15", ["borrowed: borrowed 14, held 11, lastUsed 16"]],
+  [14, "E0597", "x needs W, has R, line 14", ["borrowed: borrowed 14, held 11, lastUsed 16"]],
 ])("a rejected function, at line %i", async (line, code, summary, reasons) => {
   const { status, rejections, conflict } = await pcgJson(["explain", `${fileWith(REJECTED)}:${line}`]);
   expect([status, rejections[0].code]).toEqual([1, code]);

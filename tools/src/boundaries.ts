@@ -4,12 +4,13 @@ import { dirname, join, relative, resolve, sep } from "node:path";
 import { Project, type SourceFile } from "ts-morph";
 
 const CORE = ["rust-mir", "pcg-core"];
-const CONSUMERS = ["flowistry-alias", "prusti-annotations", "mutation-tester", "pcg-viewer"];
+const CONSUMERS = ["flowistry-alias", "prusti-annotations", "mutation-tester", "pcg-explain", "pcg-viewer"];
 
 const MAY_IMPORT: Readonly<Record<string, readonly string[]>> = {
   "rust-mir": [],
   "pcg-core": ["rust-mir"],
   ...Object.fromEntries(CONSUMERS.map((name) => [name, CORE])),
+  "pcg-viewer": [...CORE, "pcg-explain"],
   "pcg-cli": [...CORE, ...CONSUMERS],
 };
 
@@ -37,7 +38,8 @@ function problemWith(root: string, file: string, specifier: string): string | un
   const manifestOf = (name: string): Manifest =>
     JSON.parse(readFileSync(join(root, "packages", name, "package.json"), "utf8")) as Manifest;
   const [own, , folder, layer] = partsOf(file);
-  const isPure = own === "pcg-core" || (own === "rust-mir" && folder !== "toolchain");
+  const isPure =
+    own === "pcg-core" || own === "pcg-explain" || (own === "rust-mir" && folder !== "toolchain");
   if (specifier.startsWith(".")) {
     const [other, , otherFolder, otherLayer] = partsOf(resolve(dirname(file), specifier));
     if (other !== own) return "reaches into another package";

@@ -1,12 +1,11 @@
 // Finds the body that a FILE:LINE is in.
-import { existsSync, statSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
+import { statSync } from "node:fs";
 import { analyse, type Pcg } from "@pcg/pcg-core";
 import { type Location, locate, type SourceMap } from "@pcg/rust-mir";
 import { type BodyEntry, type Crate, type Range, readLines, sourceMapsAt } from "@pcg/rust-mir/toolchain";
 import { UsageError } from "./errors.js";
 import type { Found } from "./functions.js";
-import { loadCrates } from "./load.js";
+import { loadCratesOfFile } from "./load.js";
 import { type Flags, type Invocation, limitsOf } from "./options.js";
 
 export interface Located extends Found {
@@ -70,7 +69,7 @@ export async function locateLine(text: string, flags: Flags, invocation: Invocat
   throw new UsageError(
     isInFunction
       ? `nothing runs at or after ${text} in its function. Is the code unreachable, or behind a feature?`
-      : `${text} is in no function that was compiled. Is it behind a feature, or in a test (--tests)?`,
+      : `${text} is in no function that was compiled. Is it behind a feature, or for another platform?`,
   );
 }
 
@@ -89,26 +88,9 @@ async function cratesAt(
   invocation: Invocation,
 ): Promise<{ crates: Crate[]; lines: string[] }> {
   if (!statSync(file, { throwIfNoEntry: false })?.isFile()) throw new UsageError(`no such file: ${file}`);
-  const crates = await cratesOf(file, flags, invocation);
   const lines = readLines(file);
   if (at.line < 1 || at.line > lines.length) throw new UsageError(`${file} has no line ${at.line}`);
   if (at.column !== undefined && (at.column < 1 || at.column > [...lines[at.line - 1]].length + 1))
     throw new UsageError(`line ${at.line} of ${file} has no column ${at.column}`);
-  return { crates, lines };
-}
-
-/** A file is analysed with its package if that compiles it, and otherwise alone. */
-async function cratesOf(file: string, flags: Flags, invocation: Invocation): Promise<Crate[]> {
-  let folder = dirname(resolve(file));
-  while (!existsSync(join(folder, "Cargo.toml")) && dirname(folder) !== folder) folder = dirname(folder);
-  if (!existsSync(join(folder, "Cargo.toml"))) return loadCrates(file, flags, invocation);
-  const [area, name] = resolve(file)
-    .slice(folder.length + 1)
-    .split(/[\\/]/);
-  const selector =
-    area === "tests" ? { tests: true } : area === "examples" ? { example: [name.replace(/\.rs$/, "")] } : {};
-  const crates = await loadCrates(folder, { ...selector, ...flags }, invocation);
-  return area === "src" || crates.some((crate) => crate.isBuiltFrom(file))
-    ? crates
-    : loadCrates(file, flags, invocation);
+  return { crates: await loadCratesOfFile(file, at, flags, invocation), lines };
 }

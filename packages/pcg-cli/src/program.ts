@@ -93,7 +93,7 @@ export function program(invocation: Invocation): Command {
 
   define(
     atLine("explain", "say what places can do just before a line, and why")
-      .argument("<file:line>")
+      .argument("<file:line[:col]>")
       .argument("[places...]", "as in Rust: pair.x, *p, t.0, v[_] (default: the variables in scope)"),
     ["explain src/main.rs:12", "explain src/main.rs:12 pair.x '*cursor' --json"],
     async () => (await import("./commands/explain.js")).explain,

@@ -1,18 +1,28 @@
 // Writes the explorer. The page holds the dumps and the engine, and works out each graph when it is shown.
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { relative, resolve } from "node:path";
 import { gzipSync } from "node:zlib";
-import { type BorrowCheckerName, DEFAULT_LIMITS, DumpError, LimitError, type Limits } from "@pcg/rust-mir";
+import {
+  type BorrowCheckerName,
+  DEFAULT_LIMITS,
+  DumpError,
+  LimitError,
+  type Limits,
+  nodesAround,
+  type SourceFile,
+  type Span,
+  type SyntaxNode,
+} from "@pcg/rust-mir";
 import {
   type BodyEntry,
+  bodiesOfFunction,
   type Crate,
   DamagedCacheError,
-  parseSyntax,
-  readLines,
-  type SyntaxNode,
+  readSource,
 } from "@pcg/rust-mir/toolchain";
 import { highlight } from "./highlight.js";
 import type { FunctionData, PageData } from "./page/data.js";
+import { packSource } from "./page/packed-source.js";
 
 export interface HtmlOptions {
   readonly title?: string;
@@ -28,29 +38,38 @@ export async function toHtml(
   const { title = "pcg", borrowChecker = "nll" } = options;
   const limits = { ...DEFAULT_LIMITS, ...options.limits };
   const crates = [...new Set(bodies.map(({ crate }) => crate))];
-  const files = new Map<string, { lines: string[]; root: SyntaxNode }>();
+  const indices = new Map(bodies.map(({ entry }, index) => [entry, index]));
   const blobs: string[] = [];
   for (const { crate, entry } of bodies) {
-    const { file = "", line = 1, endLine = 0 } = entry.span ?? {};
-    const path = resolve(crate.root, file);
-    if (file && !files.has(path) && existsSync(path)) {
-      const lines = readLines(path);
-      files.set(path, { lines, root: await parseSyntax(lines) });
-    }
-    const source = files.get(path);
+    const family = bodiesOfFunction(crate, entry);
+    const relatives = family.flatMap((it) => indices.get(it) ?? []);
+    const { span } = family[0] ?? entry;
+    const source = span && (await readSource(crate, span.file));
+    const item = span && source && itemAround(source, span);
+    // A closure that a macro makes has a span in the macro's definition.
+    const isInItem =
+      item &&
+      entry.span?.file === span.file &&
+      entry.span.line >= item.start.line &&
+      entry.span.endLine <= item.end.line;
+    const { line = 1, endLine = 0 } =
+      (item && !isInItem ? { line: item.start.line, endLine: item.end.line } : entry.span) ?? {};
     const data: FunctionData = {
       ...exported(crate, entry, limits),
-      ...{
-        rejections: entry.rejections?.map(({ rendered }) => rendered) ?? [],
-        file: relative(crate.root, path),
-        firstLine: line,
-      },
+      rejections: entry.rejections?.map(({ code, span, rendered }) => ({ code, span, rendered })) ?? [],
+      relatives: relatives.length > 0 ? relatives : [blobs.length],
+      source: source && item && family[0] === entry ? packSource(source, item) : undefined,
+      file: relative(crate.root, resolve(crate.root, span?.file ?? "")),
+      firstLine: line,
       lines: source ? highlight(source.root, source.lines, line, endLine) : [],
     };
     blobs.push(gzipSync(JSON.stringify(data)).toString("base64"));
   }
   const page: PageData = {
-    ...{ title, borrowChecker, limits, layouts: crates.map(({ layouts }) => [...layouts]) },
+    title,
+    borrowChecker,
+    limits,
+    layouts: crates.map(({ layouts }) => [...layouts]),
     functions: bodies.map(({ crate, entry }) => ({
       name: crates.length > 1 ? `${crate.name}::${entry.name}` : entry.name,
       isRejected: entry.rejections !== undefined,
@@ -68,6 +87,12 @@ export async function toHtml(
     /\/\*\{(\w+)\}\*\/|"\{data\}"/g,
     (_, name: string = "data") => parts[name],
   );
+}
+
+/** The function or constant that a span ends in. An attribute may have moved its start. */
+function itemAround({ root }: SourceFile, { endLine, endColumn }: Span): SyntaxNode | undefined {
+  const last = { start: { line: endLine, column: endColumn - 1 }, end: { line: endLine, column: endColumn } };
+  return nodesAround(root, last).find(({ type }) => /^(?:function|const|static)_item$/.test(type));
 }
 
 function exported(crate: Crate, entry: BodyEntry, limits: Limits): Pick<FunctionData, "body" | "problem"> {

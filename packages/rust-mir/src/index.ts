@@ -17,17 +17,20 @@ export type { GenericArg, Path, Region, Signature, Ty, TyShape } from "./model/t
 export { erased } from "./model/ty.js";
 export { Names, sourceName } from "./names.js";
 export { type ParseOptions, parseBody } from "./parse/body.js";
+export { type ConstraintOrigin, type RegionOrigins, regionOrigins } from "./parse/constraint-origins.js";
 export { importBody } from "./parse/import.js";
 export { typeFromText } from "./parse/types.js";
 export { type Access, type AccessKind, writesResult } from "./places/accesses.js";
 export { type Overlap, overlap } from "./places/overlap.js";
 export { initialisedBy, isPrefix, movePath, type Place, type Step } from "./places/place.js";
 export type { Places } from "./places/places.js";
+export type { Capture, Creation } from "./source/captures.js";
 export { type Location, locate } from "./source/locate.js";
 export type { OverloadedPlace } from "./source/place-names.js";
+export { shortened } from "./source/place-names.js";
 export { pointOfLine, variablesAt } from "./source/positions.js";
-export { PlaceError, readPlace, readPlaceAt } from "./source/read-place.js";
-export { SourceMap, type SourceVariable } from "./source/source-map.js";
+export { PlaceError, readPlace, readPlaceAt, readWrittenPlace } from "./source/read-place.js";
+export { mapsOfFunction, SourceMap, type SourceVariable } from "./source/source-map.js";
 export {
   childByField,
   comparePositions,
@@ -41,3 +44,5 @@ export {
   type SourceFile,
   type SyntaxNode,
 } from "./source/syntax.js";
+export { type LifetimeNames, typeName } from "./source/type-names.js";
+export type { Hop, WrittenPlace } from "./source/written-place.js";

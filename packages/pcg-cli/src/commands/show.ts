@@ -1,12 +1,12 @@
-import type { Pcg, Phase } from "@pcg/pcg-core";
-import { type Point, pointOfLine } from "@pcg/rust-mir";
-import type { Crate } from "@pcg/rust-mir/toolchain";
+import { analyse, type Pcg, type Phase } from "@pcg/pcg-core";
+import { locate, type Point, pointOfLine, type SourceMap } from "@pcg/rust-mir";
+import { type Crate, sourceMapOf } from "@pcg/rust-mir/toolchain";
 import { targetsOf } from "../batch/targets.js";
 import { choicesOf } from "../choices.js";
 import { EXIT, UsageError } from "../errors.js";
 import { findFunction } from "../functions.js";
-import { loadCrates, loadPcg } from "../load.js";
-import type { Flags, Invocation } from "../options.js";
+import { loadCrates } from "../load.js";
+import { type Flags, type Invocation, limitsOf } from "../options.js";
 import { showJson } from "../output/show-json.js";
 import { panelsOf, type Selection, showText } from "../output/show-text.js";
 
@@ -24,11 +24,14 @@ export async function show(targets: string[], flags: ShowFlags, invocation: Invo
   const crates: Crate[] = [];
   for (const target of targetsOf(targets, flags.list))
     crates.push(...(await loadCrates(target, flags, invocation)));
-  const pcg = loadPcg(findFunction(crates, flags.function), flags);
+  const { crate, entry } = findFunction(crates, flags.function);
+  const limits = limitsOf(flags);
+  const map = await sourceMapOf(crate, entry, limits);
+  const pcg = analyse(map.body, { borrowChecker: flags.borrowChecker, seconds: limits.seconds });
   const format = flags.json ? "json" : flags.format;
   const selection: Selection = {
     points:
-      flags.at?.flatMap((it) => pointsAt(pcg, it)) ??
+      flags.at?.flatMap((it) => pointsAt(pcg, map, it)) ??
       pcg.facts.cfg.points({ cleanup: flags.cleanup || format === "json" }),
     explicit: flags.at !== undefined,
     phase: flags.phase ?? (flags.at ? "prepareOperands" : "applyEffect"),
@@ -44,11 +47,18 @@ export async function show(targets: string[], flags: ShowFlags, invocation: Invo
   return EXIT.ok;
 }
 
-/** `bb2[3]`, `bb2` for a block's first point, or a line for its first statement. */
-function pointsAt(pcg: Pcg, at: string): Point[] {
+/** `bb2[3]`, `bb2` for a block's first point, or LINE[:COL] for the code that starts there. */
+function pointsAt(pcg: Pcg, map: SourceMap, at: string): Point[] {
   const { body } = pcg;
-  if (/^\d+$/.test(at)) {
-    const first = pointOfLine(body, +at);
+  const [, line, column] = /^(\d+)(?::(\d+))?$/.exec(at) ?? [];
+  if (line !== undefined) {
+    const location = locate([map], { line: +line, column: column === undefined ? undefined : +column });
+    // A signature's line has no statement of the user's, but may have the compiler's, as for a pattern.
+    const first = location?.isExact
+      ? location.point
+      : column === undefined
+        ? pointOfLine(body, +line)
+        : undefined;
     if (first === undefined) throw new UsageError(`${body.name} has no statement on line ${at}`);
     return [first];
   }

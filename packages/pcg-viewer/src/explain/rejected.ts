@@ -1,8 +1,8 @@
 import type { Conflict, Pcg } from "@pcg/pcg-core";
-import { instructionAt, type Span } from "@pcg/rust-mir";
-import { explain } from "./explain.js";
+import { capabilityShortfall } from "@pcg/pcg-explain";
+import type { Span } from "@pcg/rust-mir";
+import { explain, mapWithoutSource } from "./explain.js";
 import type { Explanation } from "./reason.js";
-import { spanAt } from "./story.js";
 
 export interface ExplainedConflict extends Conflict {
   readonly message: string;
@@ -10,23 +10,19 @@ export interface ExplainedConflict extends Conflict {
   readonly explanation: Explanation;
 }
 
-const VERBS: Partial<Record<Conflict["access"], string>> = {
-  move: "moving",
-  mutable: "mutably borrowing",
-  shared: "borrowing",
-  write: "assigning",
-  result: "assigning",
-  drop: "dropping",
-  storageDead: "dropping",
-};
-
 /** The first access on the way through a body that lacks its capability. Later states mean nothing. */
 export function firstConflict(pcg: Pcg): ExplainedConflict | undefined {
   const all = pcg.conflicts();
   const conflict = all.find(({ point }) => !pcg.body.blocks[pcg.facts.cfg.blockOf[point]].cleanup) ?? all[0];
   if (!conflict) return undefined;
   const { point, access, place, needs, has } = conflict;
-  const message = `${VERBS[access] ?? "reading"} \`${pcg.printer.names.place(place)}\` needs ${needs}, but it has ${has}`;
-  const span = spanAt(pcg, point) ?? instructionAt(pcg.body, point).span;
-  return { ...conflict, message, span, explanation: explain(pcg, point, place) };
+  const map = mapWithoutSource(pcg);
+  const name = map.placeName(place);
+  const message = capabilityShortfall(
+    access,
+    name === undefined ? "a temporary value" : `\`${name}\``,
+    needs,
+    has,
+  );
+  return { ...conflict, message, span: map.spanAt(point), explanation: explain(pcg, point, place) };
 }

@@ -1,6 +1,6 @@
 // The source and the MIR of one function.
 import type { BranchChoice, Pcg } from "@pcg/pcg-core";
-import { type BlockId, endOf, type Point, type Variable, variablesAt } from "@pcg/rust-mir";
+import { type BlockId, endOf, type Point, type SourceVariable } from "@pcg/rust-mir";
 import type { Route } from "./cursor.js";
 import type { FunctionData } from "./data.js";
 import { byId, element } from "./dom.js";
@@ -14,19 +14,21 @@ export interface Actions {
 export function showSource(
   { lines, firstLine, file }: FunctionData,
   route: Route,
-  selected: Variable | undefined,
+  selected: SourceVariable | undefined,
   actions: Actions,
 ): void {
-  const { pcg } = route;
-  const firstPoints = new Map(route.points.toReversed().map((point) => [route.lineOf(point), point]));
-  const names = new Set(pcg.body.variables.map(({ name }) => name));
+  const { map } = route;
+  const onRoute = new Set(route.points);
+  const names = new Set(map.variables.map(({ name }) => name));
   const rows = lines.map((pieces, i) => {
     const line = firstLine + i;
-    const point = firstPoints.get(line);
-    const isInScope = selected && point !== undefined && variablesAt(pcg.body, point).includes(selected);
-    const capability = isInScope
-      ? route.state(route.before(point)).capability(pcg.facts.places.of(selected.place))
-      : "";
+    const start = route.startOf(line);
+    const point =
+      start !== undefined && onRoute.has(start)
+        ? start
+        : route.points.find((it) => route.lineOf(it) === line);
+    const isInScope = selected && point !== undefined && map.variablesAt(point).includes(selected);
+    const capability = isInScope ? route.state(route.before(point)).capability(selected.place) : "";
     const tokens = pieces.map(([text, kind]) => {
       if (!names.has(text)) return element("span", { className: kind }, text);
       const onclick = (event: Event): void => {

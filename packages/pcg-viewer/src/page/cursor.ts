@@ -1,6 +1,6 @@
 // A position in a function, and the four sizes of step from it.
 import { type BranchChoice, type Pcg, type PcgState, PHASES } from "@pcg/pcg-core";
-import { endOf, instructionAt, type Point } from "@pcg/rust-mir";
+import { endOf, locate, type Point, pointOfLine, type SourceMap } from "@pcg/rust-mir";
 
 export interface Cursor {
   readonly point: Point;
@@ -17,6 +17,7 @@ export class Route {
   /** `last` is where a rejected function's graphs end. */
   constructor(
     readonly pcg: Pcg,
+    readonly map: SourceMap,
     readonly choices: readonly BranchChoice[],
     last: Point | undefined,
   ) {
@@ -48,8 +49,14 @@ export class Route {
   }
 
   lineOf(point: Point): number | undefined {
-    const { span } = instructionAt(this.pcg.body, point);
-    return span?.file === this.pcg.body.locals[0].span?.file ? span?.line : undefined;
+    return this.map.spanAt(point)?.line;
+  }
+
+  /** The moment that `pcg explain` takes for a line, if the line has code of this body. */
+  startOf(line: number): Point | undefined {
+    if (!this.map.source) return pointOfLine(this.pcg.body, line);
+    const location = locate([this.map], { line });
+    return location?.isExact ? location.point : undefined;
   }
 
   step(cursor: Cursor, stride: Stride, direction: 1 | -1): Cursor {

@@ -1,7 +1,7 @@
 // The annotations of the current statement, shapes, and the reasons for the selected variable.
 import { type Pcg, PHASES, type ShapeNode } from "@pcg/pcg-core";
+import type { BorrowConflict, Label, PlaceExplanation, Reason, Restriction } from "@pcg/pcg-explain";
 import { endOf, type Point } from "@pcg/rust-mir";
-import type { Explanation } from "../explain/reason.js";
 import type { Cursor, Route } from "./cursor.js";
 import { byId, element, withCode } from "./dom.js";
 
@@ -63,16 +63,44 @@ export function shapeText(pcg: Pcg): string {
   return edges.length > 0 ? `Shape: ${edges.join(";  ")}` : "";
 }
 
-export function explanationView(
-  pcg: Pcg,
-  { place, capability, summary, reasons }: Explanation,
-): HTMLElement[] {
-  const steps = (reason: Explanation["reasons"][number]): HTMLElement[] =>
-    reason.steps.map(({ span, message }) =>
-      element("li", {}, `line ${span?.line ?? "?"}: `, ...withCode(message)),
-    );
+function causesView(causes: readonly (Reason | Restriction)[]): HTMLElement[] {
+  return causes.map(({ message, steps }) => element("div", {}, ...withCode(message), stepsView(steps)));
+}
+
+function stepsView(steps: readonly Label[]): HTMLElement {
+  const items = steps.map(({ span, message, note }) =>
+    element("li", {}, `line ${span?.line ?? "?"}: `, ...withCode(note ? `${message} (${note})` : message)),
+  );
+  return element("ul", {}, ...items);
+}
+
+export function explanationView({
+  name,
+  capability,
+  summary,
+  reasons,
+  restrictions,
+}: PlaceExplanation): HTMLElement[] {
+  const headline = `\`${name}\` ${summary} (capability ${capability})`;
+  return [element("b", {}, ...withCode(headline)), ...causesView([...reasons, ...restrictions])];
+}
+
+export function conflictView({
+  error,
+  message,
+  shortfall,
+  reasons,
+  restrictions,
+  help,
+  isAcceptedByPolonius,
+}: BorrowConflict): HTMLElement[] {
+  const remarks = [
+    ...(isAcceptedByPolonius ? ["Only NLL rejects this: Polonius would accept it."] : []),
+    ...help.map((it) => `Help: ${it}`),
+  ];
   return [
-    element("b", {}, ...withCode(`\`${pcg.printer.names.place(place)}\` is ${capability}: it ${summary}`)),
-    ...reasons.map((it) => element("div", {}, ...withCode(it.message), element("ul", {}, ...steps(it)))),
+    element("b", {}, ...withCode(`Line ${error.span.line}: ${shortfall ? `${shortfall}. ` : ""}${message}`)),
+    stepsView([...reasons, ...restrictions].flatMap(({ steps }) => steps)),
+    ...remarks.map((it) => element("div", {}, ...withCode(it))),
   ];
 }

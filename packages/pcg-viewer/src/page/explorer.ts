@@ -1,67 +1,74 @@
 // One open function. Its whole position lives in the address, so that every position has a link.
 import type { BranchChoice, Pcg } from "@pcg/pcg-core";
-import { endOf, type Point, pointOfLine, type Variable, variablesAt } from "@pcg/rust-mir";
+import type { Explainer } from "@pcg/pcg-explain";
+import { endOf, type Point, type SourceMap, type SourceVariable } from "@pcg/rust-mir";
 import type { Viz } from "@viz-js/viz";
-import { explain } from "../explain/explain.js";
-import { type ExplainedConflict, firstConflict } from "../explain/rejected.js";
 import { type Picture, pictureOf } from "../picture.js";
 import { type Actions, showMir, showPaths, showSource } from "./code-panes.js";
 import { type Cursor, Route, type Stride } from "./cursor.js";
 import type { FunctionData } from "./data.js";
-import { explanationView, shapeText, showAnnotations } from "./details-pane.js";
-import { byId, element, markCurrent, withCode } from "./dom.js";
+import { conflictView, explanationView, shapeText, showAnnotations } from "./details-pane.js";
+import { byId, element, markCurrent } from "./dom.js";
 import { showCfg, showGraph } from "./graph-pane.js";
+
+export interface OpenBody {
+  readonly pcg: Pcg;
+  readonly map: SourceMap;
+  readonly explainer: Explainer;
+}
 
 export class Explorer implements Actions {
   private route: Route;
   private cursor: Cursor;
-  private selected: Variable | undefined;
+  private selected: SourceVariable | undefined;
   private shown: Picture | undefined;
-  private readonly conflict: ExplainedConflict | undefined;
+  private readonly pcg: Pcg;
+  /** The first access that lacks its capability. The graphs after it mean nothing. */
+  private readonly lastPoint: Point | undefined;
 
   constructor(
     private readonly viz: Viz,
     private readonly name: string,
     private readonly data: FunctionData,
-    private readonly pcg: Pcg,
+    private readonly open: OpenBody,
     link: URLSearchParams,
   ) {
+    const { pcg, map, explainer } = open;
     const { body, facts } = pcg;
-    this.conflict = data.rejections.length > 0 ? firstConflict(pcg) : undefined;
+    const conflicts = explainer.conflicts(data.rejections);
+    this.pcg = pcg;
+    this.lastPoint = conflicts.find(
+      (it) => it.map === map && (it.shortfall || it.kind === "outlived"),
+    )?.point;
     const choices = [...(link.get("path") ?? "").matchAll(/bb(\d+):bb(\d+)/g)].map(([, from, to]) => ({
       from: +from,
       to: +to,
     }));
     this.route = this.routeFor(choices.filter(({ from, to }) => facts.cfg.successors[from]?.includes(to)));
-    this.selected = body.variables[Number(link.get("variable") ?? -1)];
+    this.selected = map.variables.find(
+      ({ declaration }) => declaration === body.variables[Number(link.get("variable") ?? -1)],
+    );
     const [, block, index] = /^bb(\d+)\.(\d+)$/.exec(link.get("at") ?? "") ?? [];
     const isValid =
       pcg.isReachable(+block) && body.blocks[+block].start + +index <= endOf(body.blocks[+block]);
     const point = isValid
       ? body.blocks[+block].start + +index
-      : (pointOfLine(body, Number(link.get("line"))) ?? this.conflict?.point ?? 0);
+      : (this.route.startOf(Number(link.get("line"))) ?? conflicts.find((it) => it.map === map)?.point ?? 0);
     const applied = Number(link.get("applied") ?? Number.NaN);
     this.cursor =
       isValid && applied in [0, ...pcg.annotationsAt(point)] ? { point, applied } : this.route.before(point);
     byId("shape").textContent = shapeText(pcg);
-    const why = this.conflict
-      ? [
-          element(
-            "b",
-            {},
-            ...withCode(`Line ${this.conflict.span?.line}: ${this.conflict.message}. The graphs end there.`),
-          ),
-          ...explanationView(pcg, this.conflict.explanation).slice(1),
-        ]
-      : [];
     byId("problem").replaceChildren(
-      ...why,
-      ...data.rejections.map((text) =>
+      ...conflicts.flatMap(conflictView),
+      ...(this.lastPoint === undefined
+        ? []
+        : [element("div", {}, "The graphs end at the first access that lacks its capability.")]),
+      ...data.rejections.map((rejection) =>
         element(
           "details",
-          { open: !this.conflict },
-          element("summary", {}, text.split("\n")[0]),
-          element("pre", {}, text),
+          { open: !conflicts.some(({ error }) => error === rejection) },
+          element("summary", {}, rejection.rendered.split("\n")[0]),
+          element("pre", {}, rejection.rendered),
         ),
       ),
     );
@@ -78,11 +85,11 @@ export class Explorer implements Actions {
   }
 
   select(name: string, line: number): void {
-    const { body } = this.pcg;
-    const point = pointOfLine(body, line);
-    const declared = body.variables.find((it) => it.name === name && it.span?.line === line);
+    const { map } = this.open;
+    const point = this.route.startOf(line);
+    const declared = map.variables.find((it) => it.name === name && it.declaration.span?.line === line);
     const variable =
-      declared ?? (point === undefined ? undefined : variablesAt(body, point).find((it) => it.name === name));
+      declared ?? (point === undefined ? undefined : map.variablesAt(point).find((it) => it.name === name));
     this.selected = variable === this.selected ? undefined : variable;
     this.showCode();
   }
@@ -102,7 +109,7 @@ export class Explorer implements Actions {
   }
 
   private routeFor(choices: readonly BranchChoice[]): Route {
-    return new Route(this.pcg, choices, this.conflict?.point);
+    return new Route(this.pcg, this.open.map, choices, this.lastPoint);
   }
 
   private showCode(): void {
@@ -128,7 +135,9 @@ export class Explorer implements Actions {
       "Click a variable in the source to see what it can do, and why.",
     );
     byId("why").replaceChildren(
-      ...(selected ? explanationView(pcg, explain(pcg, point, pcg.facts.places.of(selected.place))) : [hint]),
+      ...(selected
+        ? explanationView(this.open.explainer.explainPlace(this.open.map, point, selected.place))
+        : [hint]),
     );
     markCurrent(byId("source"), byId(`line${route.lineOf(point)}`));
     markCurrent(byId("mir"), byId(`point${point}`));
@@ -140,7 +149,7 @@ export class Explorer implements Actions {
     });
     if (route.choices.length > 0)
       link.set("path", route.choices.map(({ from, to }) => `bb${from}:bb${to}`).join());
-    if (selected) link.set("variable", `${pcg.body.variables.indexOf(selected)}`);
+    if (selected) link.set("variable", `${pcg.body.variables.indexOf(selected.declaration)}`);
     if (temporaries) link.set("temporaries", "1");
     history.replaceState(null, "", `#${link}`);
   }

@@ -1,11 +1,13 @@
 import { analyse } from "@pcg/pcg-core";
-import { importBody } from "@pcg/rust-mir";
+import { Explainer } from "@pcg/pcg-explain";
+import { importBody, mapsOfFunction } from "@pcg/rust-mir";
 import { instance } from "@viz-js/viz";
 import type { Stride } from "./cursor.js";
 import type { FunctionData, PageData } from "./data.js";
 import { byId, element, markCurrent } from "./dom.js";
 import { Explorer } from "./explorer.js";
 import { showLegend } from "./graph-pane.js";
+import { unpackSource } from "./packed-source.js";
 
 const KEYS: Readonly<Record<string, [Stride, 1 | -1]>> = {
   ArrowDown: ["line", 1],
@@ -54,19 +56,22 @@ async function open(): Promise<void> {
       throw new Error(wanted === null ? "there are no functions" : `there is no function ${wanted}`);
     const { name, crate } = page.functions[index];
     const [viz, data] = await Promise.all([ready, unpack(index)]);
+    const relatives = await Promise.all(data.relatives.map((it) => (it === index ? data : unpack(it))));
     if (location.hash !== hash) return;
     byId("name").textContent = name;
     byId<HTMLInputElement>("temporaries").checked = link.has("temporaries");
     markCurrent(byId("functions"), byId("functions").children[index]);
     if (data.body === undefined) throw new Error(data.problem);
-    const body = importBody(data.body, new Map(page.layouts[crate]), page.limits);
-    explorer = new Explorer(
-      viz,
-      name,
-      data,
-      analyse(body, { borrowChecker: page.borrowChecker, seconds: page.limits.seconds }),
-      link,
+    const readable = relatives.filter((it) => it.body !== undefined);
+    const maps = mapsOfFunction(
+      readable.map(({ body = "" }) => importBody(body, new Map(page.layouts[crate]), page.limits)),
+      relatives[0].source && unpackSource(relatives[0].source),
     );
+    const map = maps[readable.indexOf(data)];
+    const options = { borrowChecker: page.borrowChecker, seconds: page.limits.seconds };
+    const pcg = analyse(map.body, options);
+    const explainer = new Explainer(maps, { ...options, graphs: [pcg] });
+    explorer = new Explorer(viz, name, data, { pcg, map, explainer }, link);
   } catch (error) {
     byId("problem").textContent = `Nothing can be shown: ${(error as Error).message}.`;
   }

@@ -8,10 +8,11 @@ import {
 } from "../model/body.js";
 import { appendRun, PointSet } from "../model/point-set.js";
 import type { Region } from "../model/ty.js";
+import { keepRegionText } from "./constraint-origins.js";
 import { recoverConstraints } from "./hidden-constraints.js";
 import type { Scanner } from "./scanner.js";
 
-/** The category can be long and is not needed. */
+/** The category can be long. `regionOrigins` reads it when it is needed. */
 const CATEGORY = / due to .*? at (?=All\(|Single\()/y;
 
 /** Parses the `|` sections that precede the body, whose blocks number their points. */
@@ -20,6 +21,7 @@ export function parseRegionFacts(
   blocks: readonly Block[],
   names: ReadonlyMap<Region, string>,
 ): RegionFacts {
+  const start = scanner.pos;
   const free = parseFreeRegions(scanner, names);
   const known = new Map<string, PointSet>();
   const values: PointSet[] = [];
@@ -54,7 +56,7 @@ export function parseRegionFacts(
   skipSection(scanner, "| Free Region Constraints\n");
   const borrows = parseBorrows(scanner, blocks);
   skipSection(scanner, "| User Type Annotations\n");
-  return { free, values, live, constraints, borrows };
+  return keepRegionText({ free, values, live, constraints, borrows }, scanner.text.slice(start, scanner.pos));
 }
 
 function expectNextRegion(scanner: Scanner, region: Region): void {

@@ -9,6 +9,7 @@ import { type Places, placesOf } from "../places/places.js";
 interface Sources {
   readonly body: Body;
   readonly variables: readonly { readonly name: string; readonly place: Place }[];
+  capturedName(place: Place): string | undefined;
   spanOfLocal(local: Local): Span | undefined;
   text(span: Span | undefined): string | undefined;
 }
@@ -83,8 +84,11 @@ export class PlaceNames {
   }
 
   private spell(place: Place, depth: number): Spelling | undefined {
-    const variable = this.names.get(place);
-    if (variable !== undefined) return { base: variable, stars: 0 };
+    const variable = this.names.has(place) && (this.sources.capturedName(place) ?? this.names.get(place));
+    if (variable) {
+      const base = variable.replace(/^\*+/, "");
+      return { base, stars: variable.length - base.length };
+    }
     const { parent, step } = place;
     if (!parent || !step) return this.spellTemporary(place.local, depth);
     if (step.kind === "deref" && !parent.parent) {
@@ -92,7 +96,7 @@ export class PlaceNames {
       if (target) return target;
     }
     // The reference by which a closure captures a variable has no name but the variable's.
-    const captured = this.sources.variables.find((it) => it.place.parent === place && place.parent);
+    const captured = this.sources.variables.find((it) => it.place.parent === place);
     if (captured?.place.step?.kind === "deref") return { base: captured.name, stars: 0 };
     const outer = this.spell(parent, depth);
     if (!outer || outer.isFinal) return outer;
@@ -135,7 +139,7 @@ export class PlaceNames {
       point === undefined ? [] : operandsOf(instructionAt(this.sources.body, point));
     const allocation = operand?.kind === "constant" ? /alloc\d+/.exec(operand.text)?.[0] : undefined;
     const name = allocation && this.sources.body.statics.get(allocation);
-    return name ? { base: name, stars: 0 } : undefined;
+    return name ? { base: name.replace(/^.*::/, ""), stars: 0 } : undefined;
   }
 
   private spellTemporary(local: Local, depth: number): Spelling | undefined {

@@ -1,13 +1,20 @@
+// Finds the place that a user's text names at a point.
 import type { Body, Point } from "../model/body.js";
 import { sourceName } from "../names.js";
-import type { Place } from "../places/place.js";
-import { type Places, placesOf } from "../places/places.js";
+import { isPrefix, type Place } from "../places/place.js";
+import { placesOf } from "../places/places.js";
 import type { Location } from "./locate.js";
+import { PlaceError, type PlaceSyntax, parsePlaceSyntax } from "./place-syntax.js";
 import { variablesAt } from "./positions.js";
+import type { SourceMap } from "./source-map.js";
+import type { Position } from "./syntax.js";
+import { exactly, PlaceTyping, type WrittenPlace } from "./written-place.js";
 
-/** Text that names no place at that point. */
-export class PlaceError extends Error {
-  override readonly name = "PlaceError";
+export { PlaceError };
+
+interface Named {
+  readonly name: string;
+  readonly place: Place;
 }
 
 /**
@@ -19,126 +26,79 @@ export function readPlace(body: Body, point: Point, text: string): Place {
     name: place.projections.length > 0 ? sourceName(name) : name,
     place: placesOf(body).of(place),
   }));
-  return new PlaceReader(body, variables, text).whole();
+  return resolve(body, variables, parsePlaceSyntax(text), text).place;
 }
 
 /** Like `readPlace`, but a name means what it means in the source there, and never a variable of a macro's. */
-export function readPlaceAt({ map, point, position }: Omit<Location, "isExact">, text: string): Place {
-  return new PlaceReader(map.body, map.variablesAt(point, position), text).whole();
+export function readPlaceAt(location: Omit<Location, "isExact">, text: string): Place {
+  return readWrittenPlace(location, text).place;
 }
 
-class PlaceReader {
-  private readonly tokens: string[];
-  private readonly places: Places;
+/** Like `readPlaceAt`, with the place's type and the way to it through `Deref`, `Index` and captures. */
+export function readWrittenPlace(
+  { map, point, position }: Omit<Location, "isExact">,
+  text: string,
+): WrittenPlace {
+  return resolveIn(map, point, position, parsePlaceSyntax(text), text);
+}
 
-  constructor(
-    private readonly body: Body,
-    private readonly variables: readonly { readonly name: string; readonly place: Place }[],
-    private readonly text: string,
-  ) {
-    this.tokens = text.normalize().match(/\[[^\]]*\]|(?:r#)?\p{XID_Continue}+|\S/gu) ?? [];
-    this.places = placesOf(body);
-  }
-
-  whole(): Place {
-    const place = this.prefixed();
-    if (this.tokens.length > 0) throw this.malformed();
-    return place;
-  }
-
-  private prefixed(): Place {
-    if (!this.take("*")) return this.suffixed();
-    const pointer = this.prefixed();
-    const target = this.places.deref(pointer) ?? (pointer.ty.kind === "named" ? pointer : undefined);
-    if (!target)
-      throw new PlaceError(`\`${this.text}\`: a value of type ${typeOf(pointer)} cannot be dereferenced`);
-    return target;
-  }
-
-  private suffixed(): Place {
-    let place = this.take("(") ? this.parenthesised() : this.variable();
-    for (;;) {
-      if (this.take(".")) place = this.field(place, this.word());
-      else if (/^\[.*\]$/.test(this.tokens[0] ?? "")) place = this.element(place);
-      else return place;
-    }
-  }
-
-  private parenthesised(): Place {
-    let place: Place | undefined = this.prefixed();
-    if (this.take("as")) {
-      const name = this.word();
-      const whole = this.autoDeref(place);
-      place = this.places.variant(whole, name);
-      if (!place)
-        throw new PlaceError(`\`${this.text}\`: no variant \`${name}\` of ${typeOf(whole)} is known`);
-    }
-    if (!this.take(")")) throw this.malformed();
-    return place;
-  }
-
-  private variable(): Place {
-    const name = this.word();
-    const { variables } = this;
-    // A closure may capture only `pair.x`.
-    for (let fields = this.tokens.length >> 1; fields >= 0; fields--) {
-      const spelled = [name, ...this.tokens.slice(0, 2 * fields)].join("");
-      const found = variables.find((it) => it.name.replace(/^r#/, "") === spelled);
-      if (!found) continue;
-      this.tokens.splice(0, 2 * fields);
-      return found.place;
-    }
-    if (/^_\d+$/.test(name) && this.body.locals[+name.slice(1)]) return this.places.local(+name.slice(1));
-    const names = variables.map((it) => it.name).join(", ");
+function resolveIn(
+  map: SourceMap,
+  point: Point,
+  position: Position | undefined,
+  syntax: PlaceSyntax,
+  text: string,
+): WrittenPlace {
+  const variables = map.variablesAt(point, position);
+  const { parent, creation } = map;
+  const isOwn = variables.some(
+    ({ name, declaration }) => bare(name) === syntax.variable && declaration.place.projections.length === 0,
+  );
+  const isOuter = parent && creation && !isOwn && isVisibleFrom(parent, creation.point, syntax.variable);
+  if (!isOuter) return resolve(map.body, variables, syntax, text);
+  const outer = resolveIn(parent, creation.point, undefined, syntax, text);
+  const capture =
+    creation.captures.find((it) => isPrefix(it.outer, outer.place)) ??
+    creation.captures.find((it) => isPrefix(outer.place, it.outer));
+  if (!capture) {
+    const line = parent.spanAt(creation.point)?.line;
+    const kind = map.body.kind === "coroutine" ? "async code" : "closure";
     throw new PlaceError(
-      `no variable \`${name}\` is in scope here. ${names ? `In scope: ${names}` : "None is"}`,
+      `\`${text}\` is not captured: this ${kind} does not use it${map.closure ? `. Ask at line ${line}, outside it` : ""}`,
     );
   }
-
-  private field(base: Place, name: string): Place {
-    const whole = this.autoDeref(base);
-    const fields = this.places.fields(whole);
-    const field = fields.find(
-      ({ step }) => step?.kind === "field" && (step.name === name || `${step.index}` === name),
-    );
-    if (field) return field;
-    const names = fields.flatMap(({ step }) => (step?.kind === "field" ? [step.name] : [])).join(", ");
-    const isPartial = fields.some(({ step }) => step?.kind === "rest");
-    const problem = isPartial
-      ? `no field \`${name}\` of ${typeOf(whole)} is known`
-      : `${typeOf(whole)} has no field \`${name}\``;
-    throw new PlaceError(`\`${this.text}\`: ${problem}${names && `. Its fields: ${names}`}`);
+  let place = capture.inner;
+  for (const part of outer.place.path.slice(capture.outer.path.length)) {
+    const inner = placesOf(map.body).counterpart(place, part);
+    if (!inner) return resolve(map.body, variables, syntax, text);
+    place = inner;
   }
-
-  private element(base: Place): Place {
-    this.tokens.shift();
-    const whole = this.autoDeref(base);
-    const element = this.places.element(whole) ?? (whole.ty.kind === "named" ? whole : undefined);
-    if (!element)
-      throw new PlaceError(`\`${this.text}\`: a value of type ${typeOf(whole)} cannot be indexed`);
-    return element;
-  }
-
-  private autoDeref(place: Place): Place {
-    const target = place.ty.kind === "rawPtr" ? undefined : this.places.deref(place);
-    return target ? this.autoDeref(target) : place;
-  }
-
-  private word(): string {
-    const token = this.tokens.shift() ?? "";
-    if (!/^(r#)?\p{XID_Continue}+$/u.test(token)) throw this.malformed();
-    return token.replace(/^r#/, "");
-  }
-
-  private take(token: string): boolean {
-    return this.tokens[0] === token && this.tokens.shift() !== undefined;
-  }
-
-  private malformed(): PlaceError {
-    return new PlaceError(`\`${this.text}\` is not a place, such as pair.x, *p, t.0 or v[_]`);
-  }
+  return { place, hops: outer.hops, ty: outer.ty, captured: { outer, capture } };
 }
 
-function typeOf({ ty }: Place): string {
-  return `\`${ty.text.replace(/'\?\d+ ?/g, (it) => (it.endsWith(" ") ? "" : "'_"))}\``;
+function isVisibleFrom(map: SourceMap, point: Point, variable: string): boolean {
+  if (map.variablesAt(point).some(({ name }) => bare(name).split(".")[0] === variable)) return true;
+  return !!map.parent && !!map.creation && isVisibleFrom(map.parent, map.creation.point, variable);
+}
+
+function resolve(body: Body, variables: readonly Named[], syntax: PlaceSyntax, text: string): WrittenPlace {
+  const typing = new PlaceTyping(body, text);
+  const { variable, selectors } = syntax;
+  // A closure may capture only `pair.x`.
+  const fields = selectors.map((it) => (it.kind === "field" ? it.name : "*"));
+  for (let taken = fields.length; taken >= 0; taken--) {
+    const name = [variable, ...fields.slice(0, taken)].join(".");
+    const local =
+      /^_\d+$/.test(name) && body.locals[+name.slice(1)] ? placesOf(body).local(+name.slice(1)) : undefined;
+    const root = variables.find((it) => bare(it.name) === name)?.place ?? local;
+    if (root) return selectors.slice(taken).reduce((base, it) => typing.select(base, it), exactly(root));
+  }
+  const names = variables.map(({ name }) => name).join(", ");
+  throw new PlaceError(
+    `no variable \`${variable}\` is in scope here. ${names ? `In scope: ${names}` : "None is"}`,
+  );
+}
+
+function bare(name: string): string {
+  return name.replace(/^r#/, "");
 }

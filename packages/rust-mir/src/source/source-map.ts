@@ -4,6 +4,7 @@ import { Cfg } from "../model/cfg.js";
 import { sourceName } from "../names.js";
 import type { Place } from "../places/place.js";
 import { placesOf } from "../places/places.js";
+import { type Creation, creationOf } from "./captures.js";
 import { MacroCalls } from "./macro-calls.js";
 import { type OverloadedPlace, PlaceNames } from "./place-names.js";
 import { scopesAt } from "./positions.js";
@@ -27,7 +28,11 @@ export interface SourceVariable {
   /** Such as `total`, or `pair.x` in a closure that captures only that field. */
   readonly name: string;
   readonly place: Place;
+  /** Where the user declared it: for `pin!(task)`, that call. */
+  readonly span: Span | undefined;
   readonly declaration: Variable;
+  /** A `match` guard sees each binding of its arm through a shared reference, which is a variable of its own. */
+  readonly isGuardView: boolean;
 }
 
 const ITEMS = ["function_item", "const_item", "static_item"];
@@ -49,6 +54,8 @@ export class SourceMap {
   readonly closure: SyntaxNode | undefined;
   /** The variables that the user declared, without those of macros and of `for`, `?` and `.await`. */
   readonly variables: readonly SourceVariable[];
+  /** Where the parent creates this closure, and what it captures. */
+  readonly creation: Creation | undefined;
   /** @internal */
   readonly cfg: Cfg;
   private readonly ranges = new Map<string, Range | undefined>();
@@ -59,25 +66,37 @@ export class SourceMap {
   constructor(
     readonly body: Body,
     readonly source?: SourceFile,
+    /** For a closure or `async` body: the map of the body that creates it. */
+    readonly parent?: SourceMap,
   ) {
     this.file = source?.name ?? body.locals[0].span?.file;
     this.cfg = new Cfg(body);
-    this.item = source && itemOf(body, source);
+    this.item = parent?.item ?? (source && itemOf(body, source));
+    this.creation = parent && creationOf(body, parent);
     this.closure = this.writtenClosure();
+    const declared = new Set<string>();
     this.variables = body.variables.flatMap((declaration) => {
       const name = this.writtenName(declaration);
-      return name === undefined ? [] : [{ name, place: placesOf(body).of(declaration.place), declaration }];
+      if (name === undefined) return [];
+      // A binding in a `match` with a guard is declared twice: the second is the guard's reference to it.
+      const key = `${declaration.name} ${declaration.scope} ${declaration.span?.line}:${declaration.span?.column}`;
+      const place = placesOf(body).of(declaration.place);
+      const inGuard = declared.has(key) && !place.parent ? placesOf(body).deref(place) : undefined;
+      declared.add(key);
+      const span = this.own(declaration.span) ? declaration.span : this.spanOfLocal(place.local);
+      return [{ name, place: inGuard ?? place, span, declaration, isGuardView: inGuard !== undefined }];
     });
   }
 
   /** The function that the body is or lies in, without `{closure#0}`. */
   get functionName(): string {
-    return this.body.name.replace(/(?:::\{(?:closure|coroutine)#\d+\})+(?:#\d+)?$/, "");
+    // rustc tells a test from the constant that the harness adds for it by a `#1`.
+    return this.body.name.replace(/(?:#\d+)?(?:::\{(?:closure|coroutine)#\d+\})*(?:#\d+)?$/, "");
   }
 
   /** The body's name, but its function's for an `async fn` and for a closure that a macro made. */
   get name(): string {
-    return this.source && !this.closure ? this.functionName : this.body.name;
+    return this.source && !this.closure && this.body.id.endsWith("}") ? this.functionName : this.body.name;
   }
 
   /** A span's range, if the user wrote it in this function and not in a macro's definition. */
@@ -151,8 +170,10 @@ export class SourceMap {
     for (const scope of scopesAt(this.body, point)) {
       for (const variable of this.variables) {
         const { name, declaration } = variable;
-        // A binding in a `match` with a guard is declared twice: the second is the guard's reference to it.
-        if (declaration.scope !== scope || visible.get(name)?.declaration.scope === scope) continue;
+        if (declaration.scope !== scope || (variable.isGuardView && !this.isInGuardOf(declaration, position)))
+          continue;
+        // An `async fn` moves each captured parameter into a variable of the same name.
+        if (declaration.place.projections.length > 0 && visible.has(name)) continue;
         if (position && scope > 0 && !this.isBoundAt(declaration, position)) continue;
         visible.delete(name);
         visible.set(name, variable);
@@ -167,6 +188,12 @@ export class SourceMap {
    */
   placeName(place: Place): string | undefined {
     return this.names().name(place);
+  }
+
+  /** @internal A captured place goes by the name that it has outside: `*r` is not `r`. */
+  capturedName(place: Place): string | undefined {
+    const capture = this.creation?.captures.find(({ inner }) => inner === place);
+    return capture && this.parent?.placeName(capture.outer);
   }
 
   /** For a temporary that holds the result of `Deref` or `Index`: what that was applied to. */
@@ -189,6 +216,11 @@ export class SourceMap {
     if (scope && this.source)
       this.macroCalls ??= new MacroCalls(this.body, this.cfg, this.source, scope, (span) => this.own(span));
     return this.macroCalls;
+  }
+
+  private isInGuardOf({ span }: Variable, position: Position | undefined): boolean {
+    const pattern = this.nodesAround(span).find(({ type }) => type === "match_pattern");
+    return !!position && !!pattern && isBefore(position, pattern.end);
   }
 
   private isBoundAt({ span }: Variable, position: Position): boolean {
@@ -254,4 +286,20 @@ function itemOf(body: Body, { name, root }: SourceFile): SyntaxNode | undefined 
     if (item) votes.set(item, (votes.get(item) ?? 0) + weight);
   }
   return [...votes].sort((a, b) => b[1] - a[1])[0]?.[0];
+}
+
+/** The maps of a function and its closures, each linked to its parent. Outer bodies must come first. */
+export function mapsOfFunction(bodies: readonly Body[], source: SourceFile | undefined): SourceMap[] {
+  const maps: SourceMap[] = [];
+  for (const body of bodies) {
+    const parentId = body.id.replace(/-\{\w+#\d+\}$/, "");
+    maps.push(
+      new SourceMap(
+        body,
+        source,
+        maps.find((it) => it.body.id === parentId),
+      ),
+    );
+  }
+  return maps;
 }

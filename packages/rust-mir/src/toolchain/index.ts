@@ -7,7 +7,13 @@ export type { DumpOptions } from "./dumps/options.js";
 export type { CompileError, CrateError, Rejection } from "./errors.js";
 export { BuildError, DamagedCacheError, ToolchainError, UncheckedBodyError } from "./errors.js";
 export { checkSource } from "./programs/check-source.js";
-export { bodiesOfFunction, readSource, sourceMapOf, sourceMapsAt } from "./source-maps.js";
+export {
+  bodiesOfFunction,
+  readSource,
+  sourceMapOf,
+  sourceMapsAt,
+  sourceMapsOfFunction,
+} from "./source-maps.js";
 export {
   comparePositions,
   encloses,

@@ -1,13 +1,15 @@
 // Reads the user's files, and gives the source map of a body or of all the bodies at a position.
 import { existsSync, realpathSync } from "node:fs";
 import { resolve } from "node:path";
+import { withForeignLayouts } from "../definitions/foreign-layouts.js";
 import type { Limits } from "../model/errors.js";
-import { SourceMap } from "../source/source-map.js";
+import { mapsOfFunction, type SourceMap } from "../source/source-map.js";
 import { nodesAround, type SourceFile } from "../source/syntax.js";
 import type { BodyEntry } from "./dumps/body-entry.js";
 import type { Crate } from "./dumps/crate.js";
 import { parseSyntaxWithMacroArguments, readLines } from "./syntax.js";
 
+const familiesOfCrates = new WeakMap<Crate, Map<string, BodyEntry[]>>();
 const sourcesOfCrates = new WeakMap<Crate, Map<string, Promise<SourceFile | undefined>>>();
 
 /** A file by the name that the crate's spans give it. Nothing if it is not at hand, as for the standard library. */
@@ -32,8 +34,14 @@ function functionId({ id }: BodyEntry): string {
 
 /** The function that a body is or lies in, and all the closures and `async` blocks in it. Outer ones come first. */
 export function bodiesOfFunction(crate: Crate, entry: BodyEntry): BodyEntry[] {
-  const id = functionId(entry);
-  return crate.bodies.filter((it) => functionId(it) === id).sort((a, b) => a.id.length - b.id.length);
+  let families = familiesOfCrates.get(crate);
+  if (!families) {
+    families = new Map();
+    for (const body of crate.bodies)
+      families.set(functionId(body), [...(families.get(functionId(body)) ?? []), body]);
+    familiesOfCrates.set(crate, families);
+  }
+  return (families.get(functionId(entry)) ?? []).toSorted((a, b) => a.id.length - b.id.length);
 }
 
 /** Parses a body, and maps it to the file that its function is written in. */
@@ -42,11 +50,33 @@ export async function sourceMapOf(
   entry: BodyEntry,
   limits?: Partial<Limits>,
 ): Promise<SourceMap> {
-  const name = (bodiesOfFunction(crate, entry)[0] ?? entry).span?.file;
-  return new SourceMap(
-    crate.body(entry, limits),
-    name === undefined ? undefined : await readSource(crate, name),
-  );
+  const enclosing = bodiesOfFunction(crate, entry).filter(({ id }) => entry.id.startsWith(`${id}-`));
+  const entries = [...enclosing, entry];
+  return mapAll(crate, entries, await sourceOf(crate, entries[0]), limits)[enclosing.length].map;
+}
+
+/** The maps of the function that a body is or lies in, and of all its closures. */
+export async function sourceMapsOfFunction(
+  crate: Crate,
+  entry: BodyEntry,
+  limits?: Partial<Limits>,
+): Promise<{ entry: BodyEntry; map: SourceMap }[]> {
+  const entries = bodiesOfFunction(crate, entry);
+  return mapAll(crate, entries, await sourceOf(crate, entries[0] ?? entry), limits);
+}
+
+async function sourceOf(crate: Crate, { span }: BodyEntry): Promise<SourceFile | undefined> {
+  return span && readSource(crate, span.file);
+}
+
+function mapAll(
+  crate: Crate,
+  entries: readonly BodyEntry[],
+  source: SourceFile | undefined,
+  limits: Partial<Limits> | undefined,
+): { entry: BodyEntry; map: SourceMap }[] {
+  const bodies = entries.map((entry) => withForeignLayouts(crate.body(entry, limits)));
+  return mapsOfFunction(bodies, source).map((map, index) => ({ entry: entries[index], map }));
 }
 
 /** The maps of the innermost function around a position and of its closures, for `locate`. */
@@ -64,10 +94,7 @@ export async function sourceMapsAt(
   const source = name === undefined ? undefined : await readSource(crate, name);
   if (!source) return [];
   const mapsOf = (entry: BodyEntry): { entry: BodyEntry; map: SourceMap }[] =>
-    bodiesOfFunction(crate, entry).map((it) => ({
-      entry: it,
-      map: new SourceMap(crate.body(it, limits), source),
-    }));
+    mapAll(crate, bodiesOfFunction(crate, entry), source, limits);
   const start = { line: at.line, column: at.column ?? (source.lines[at.line - 1] ?? "").search(/\S|$/) + 1 };
   const item = nodesAround(source.root, { start, end: { line: start.line, column: start.column + 1 } }).find(
     ({ type }) => type === "function_item",

@@ -1,0 +1,70 @@
+// Asks seeded questions about a package, and has rustc judge the answers.
+import { cpSync, existsSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { locate } from "@pcg/rust-mir";
+import { type Crate, dump, sourceMapsAt } from "@pcg/rust-mir/toolchain";
+import { Random } from "../random.js";
+import { judgeQuestions, type Verdict } from "./judge-can.js";
+import { askAt, type Question, sitesOf } from "./questions.js";
+
+export interface JudgeOptions {
+  readonly questions: number;
+  readonly seed: number;
+  /** Also ask about the binaries and the integration tests. */
+  readonly allTargets?: boolean;
+  /** Changes an answer before it is judged, to show that the judge notices. */
+  readonly tamper?: (question: Question) => Question;
+}
+
+/** Copies a package, given as a folder or as `name@version`, to `folder` and dumps it there. */
+export async function copyAndDump(target: string, folder: string, allTargets = false): Promise<Crate[]> {
+  if (!existsSync(join(folder, "Cargo.toml")))
+    cpSync(existsSync(target) ? target : (await dump(target))[0].root, folder, { recursive: true });
+  const crates = await dump(folder, { jobs: 1 });
+  const tests = allTargets ? await dump(folder, { tests: true, jobs: 1 }) : [];
+  return [
+    ...crates,
+    ...tests.filter(({ bodies }) => bodies.some(({ span }) => span?.file.startsWith("tests/"))),
+  ];
+}
+
+export async function judgePackage(
+  target: string,
+  folder: string,
+  options: JudgeOptions,
+): Promise<Verdict[]> {
+  const sites = await sitesOf(await copyAndDump(target, folder, options.allTargets));
+  const random = new Random(`${options.seed}`);
+  const questions = new Map<string, Question>();
+  for (let draws = 0; questions.size < options.questions && draws < 20 * options.questions; draws++) {
+    const question = await askAt(random.pick(sites), random);
+    if (question)
+      questions.set(
+        JSON.stringify([question.file, question.position, question.place]),
+        options.tamper?.(question) ?? question,
+      );
+  }
+  return judgeQuestions(folder, [...questions.values()]);
+}
+
+/** The lines that start with `let`, and those of them that are not answered with a statement of that line. */
+export async function checkLetLines(crates: readonly Crate[]): Promise<{ count: number; missed: string[] }> {
+  const missed: string[] = [];
+  let count = 0;
+  const files = new Map((await sitesOf(crates)).map((site) => [site.source, site.crate]));
+  for (const [{ name, lines }, crate] of files) {
+    for (const [index, text] of lines.entries()) {
+      if (!/^\s*let\b/.test(text)) continue;
+      const at = { line: index + 1 };
+      const bodies = await sourceMapsAt(crate, resolve(crate.root, name), at);
+      const location = locate(
+        bodies.map(({ map }) => map),
+        at,
+      );
+      count++;
+      if (!location?.isExact || location.map.spanAt(location.point)?.line !== at.line)
+        missed.push(`${name}:${at.line}`);
+    }
+  }
+  return { count, missed };
+}
