@@ -182,6 +182,16 @@ test.each([
         }
     }`,
   ],
+  [
+    "a two-phase borrow that is returned becomes mutable",
+    `pub struct Stack(Vec<u8>);
+    impl Stack { fn at(&mut self, i: usize) -> &mut u8 { &mut self.0[i] } }
+    pub fn f(stack: &mut Stack) -> &mut u8 {
+        let top = stack.at(stack.0.len() - 1);
+        *top += 1;
+        top
+    }`,
+  ],
 ])("in a skeleton as in its body, %s", async (_, source) => {
   const [judged] = await judge([prepareCase((await load(fileWith(source))).named("f"))]);
   expect(judged.untranslated).toBeUndefined();

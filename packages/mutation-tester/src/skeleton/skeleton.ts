@@ -16,6 +16,7 @@ import {
   type Point,
   writesResult,
 } from "@pcg/rust-mir";
+import { groupBy } from "../group-by.js";
 import { type Code, call, drop, statement } from "./code.js";
 import type { Items } from "./items.js";
 import { type Input, stubFor } from "./stubs.js";
@@ -34,6 +35,7 @@ export class Skeleton {
   private readonly keptLocals: Set<Local>;
   private readonly lentLocals: Set<Local>;
   private readonly loanIssuedAt: Map<Point, Loan>;
+  private readonly loansActivatedAt: Map<Point | undefined, Loan[]>;
 
   /** Locals that hold no borrow and are never borrowed are left out, unless they are `mutatedLocals`. */
   constructor(
@@ -45,6 +47,7 @@ export class Skeleton {
     const { body, places, loans, cfg } = facts;
     this.types = new Types(facts, items, callerLifetimes);
     this.loanIssuedAt = new Map(loans.map((loan) => [loan.point, loan]));
+    this.loansActivatedAt = groupBy(loans, ({ activation }) => activation?.point);
     this.lentLocals = new Set(loans.map((loan) => loan.place.local));
     this.keptLocals = new Set([...mutatedLocals, ...this.lentLocals]);
     for (let local = 0; local < body.locals.length; local++) {
@@ -106,8 +109,7 @@ export class Skeleton {
     const accesses = facts.places.accesses[point].filter(({ place }) => this.keptLocals.has(place.local));
     const targets = accesses.filter(({ kind }) => kind === "write" || kind === "result");
     const loan = this.loanIssuedAt.get(point);
-    const activated = accesses.length > 0 ? facts.loans.filter((it) => it.activation?.point === point) : [];
-    const code = activated.flatMap((it) => this.activate(it));
+    const code = (this.loansActivatedAt.get(point) ?? []).flatMap((it) => this.activate(it));
     const inputs: Input[] = [];
     for (const { kind, place } of accesses) {
       switch (kind) {
@@ -171,7 +173,8 @@ export class Skeleton {
   /** At the first use the shared reference is used for the last time, and the mutable borrow is made. */
   private activate({ id, point, place, region }: Loan): Code[] {
     const reference = this.facts.places.accesses[point].at(-1) as Access;
-    const { evaluation, stores } = this.transfer(point, [{ place, by: "&mut", region }], [reference]);
+    const targets = this.keptLocals.has(reference.place.local) ? [reference] : [];
+    const { evaluation, stores } = this.transfer(point, [{ place, by: "&mut", region }], targets);
     return [statement(`${TAG} = (*g${id}).0`), ...evaluation, ...stores];
   }
 
