@@ -61,13 +61,14 @@ function wordingOf(finding: Finding, error: CompilerError): Wording {
   switch (cause.kind) {
     case "borrowed": {
       const story = whyBorrowed(subject, point, cause.loan);
+      const isNllOnly = isAcceptedByPolonius(finding);
       return {
         kind: "borrowed",
         message: refusal(story.reason.message),
         label,
         reasons: [story.reason],
-        help: helpWithLoan(finding, story),
-        isAcceptedByPolonius: isAcceptedByPolonius(finding),
+        help: helpWithLoan(finding, story, isNllOnly),
+        isAcceptedByPolonius: isNllOnly,
       };
     }
     case "outlived":

@@ -8,16 +8,20 @@ import { linesOf } from "../words/phrases.js";
 import type { Finding } from "./findings.js";
 
 /** For an access that meets a loan. */
-export function helpWithLoan({ subject, point, use }: Finding, story: BorrowStory): string[] {
+export function helpWithLoan(
+  { subject, point, use }: Finding,
+  story: BorrowStory,
+  isAcceptedByPolonius: boolean,
+): string[] {
   const { loan, holder, demand } = story;
   const lent = subject.quote(loan.place);
   if (loan.kind === "fake" || loan.kind === "fakeShallow")
     return ["make the change in the arm's body, or before the `match`"];
-  if (demand?.kind === "return")
+  if (demand?.kind === "return" || (demand && isAcceptedByPolonius))
     return [
       /Map$/.test(loan.place.ty.kind === "named" ? loan.place.ty.path.name : "")
         ? "use the `entry` API, or test with `contains_key` first and borrow only in the branch that returns"
-        : "decide first with a borrow that ends, then borrow again only in the branch that returns; or return an owned value",
+        : "decide first with a borrow that ends, then borrow again only in the branch that keeps the borrow; or use an owned value",
     ];
   if (demand)
     return [`give away an owned value or a clone, so that nothing borrows ${lent} beyond this function`];

@@ -1,7 +1,8 @@
 // Who holds a loan at a point, according to the graph, and what keeps each holder alive.
-import type { ConditionalEdge, Node } from "@pcg/pcg-core";
+import type { ConditionalEdge, Node, PcgState } from "@pcg/pcg-core";
 import { encloses, type Loan, type Place, type Point, rangeOf } from "@pcg/rust-mir";
 import type { Label } from "../model.js";
+import { historyOf } from "../rules/initialisation.js";
 import type { Subject } from "../subject.js";
 import { isInLaterIteration } from "./branches.js";
 import { calleeName, callSpan, implicitCall } from "./calls.js";
@@ -25,24 +26,19 @@ export function holdingOf(subject: Subject, point: Point, loan: Loan): Holding {
   const state = subject.pcg.stateAt(point);
   const edges = state.blockers(loan.place).filter(({ edge }) => edge.loan === loan);
   const loops = new Set<Point>();
-  const reached = new Set<Node>();
-  const take = ({ edge }: ConditionalEdge): void => {
-    if (edge.kind === "abstraction" && edge.of === "loop") loops.add(edge.point);
-    if (edge.kind === "borrow" && edge.loop !== undefined) loops.add(edge.loop);
-    for (const target of edge.targets) reached.add(target);
-  };
-  edges.forEach(take);
+  // A node can be on several paths, so follow each of the loan's edges only along the paths on which it exists.
+  const reached = new Set(
+    edges.flatMap((edge) => nodesAfter(state.onPath(state.branchChoices(edge.condition)), edge, loops)),
+  );
   const holders = new Set<Place>();
   for (const node of reached) {
-    if (node.kind === "projection" && typeof node.label !== "object" && node.base.kind === "place") {
-      const [root] = node.base.place.path;
-      const awaitsDrop =
-        facts.isDropped(root.local) &&
-        state.initialisation(root) !== "moved" &&
-        neededDrops(subject, point, root).length > 0;
-      if (facts.isLive(root.local, point) || awaitsDrop) holders.add(root);
-    }
-    state.edgesFrom(node).forEach(take);
+    if (node.kind !== "projection" || typeof node.label === "object" || node.base.kind !== "place") continue;
+    const [root] = node.base.place.path;
+    const awaitsDrop =
+      facts.isDropped(root.local) &&
+      neededDrops(subject, point, root).length > 0 &&
+      historyOf(subject, point, root).isSometimesFull;
+    if (facts.isLive(root.local, point) || awaitsDrop) holders.add(root);
   }
   const iterators = [...holders].filter((it) => isLoopIterator(subject, it));
   const named = iterators.length > 0 ? iterators : [...holders].filter((it) => subject.variableOf(it));
@@ -59,6 +55,19 @@ export function holdingOf(subject: Subject, point: Point, loan: Loan): Holding {
     isConditional:
       edges.length > 0 && edges.every(({ condition }) => state.branchChoices(condition).length > 0),
   };
+}
+
+/** The nodes that block an edge, directly or not. Notes the loops on the way. */
+function nodesAfter(state: PcgState, first: ConditionalEdge, loops: Set<Point>): Node[] {
+  const reached = new Set<Node>();
+  const take = ({ edge }: ConditionalEdge): void => {
+    if (edge.kind === "abstraction" && edge.of === "loop") loops.add(edge.point);
+    if (edge.kind === "borrow" && edge.loop !== undefined) loops.add(edge.loop);
+    for (const target of edge.targets) reached.add(target);
+  };
+  take(first);
+  for (const node of reached) state.edgesFrom(node).forEach(take);
+  return [...reached];
 }
 
 /** Visits the points from `point` on at which a variable still has its present value. */
