@@ -45,7 +45,7 @@ describe("the crate's own types", () => {
 pub struct Conn { #[cfg(any(windows, doc))] pub handle: String, pub input: String, #[cfg(test)] spy: u8, output: u8 }
 pub trait Level { type Below: Level; }
 pub struct Tower<L: Level> { pub top: L, pub rest: Option<Box<Tower<L::Below>>> }
-#[repr(i8)] pub enum Code { Low = -2, Next, Flag = 1 << 4, Letter = b'a' as i8, Data(u8) = 9 }
+#[repr(i8)] pub enum Code { Low = -2, Next, Flag = 1 << 4, Letter = b'a' as i8, Named = i8::MAX, Data(u8) = 9 }
 macro_rules! wrap { ($name:ident, $ty:ty) => { pub struct $name(pub $ty, $crate::inner::Id); } }
 wrap!(Wrapped, &'static dyn Fn(u8) -> u8);
 pub mod inner {
@@ -106,7 +106,7 @@ pub fn like_a_crate(cell: core::cell::Cell<u8>, engine: core::Engine) {}
 
   test("have their discriminants, where literals give them", () => {
     expect(open(crate, "declared").outline("code")).toBe(
-      "Low = -2 | Next = -1 | Flag = 16 | Letter | Data(pub 0: u8) = 9",
+      "Low = -2 | Next = -1 | Flag = 16 | Letter = 97 | Named | Data(pub 0: u8) = 9",
     );
   });
 
@@ -252,6 +252,21 @@ pub fn contents<T>(
     const { definitions, sorted } = open(crate, "contents");
     expect(sorted((ty) => definitions.holds(ty, content))).toEqual({ yes, unknown });
   });
+});
+
+test("the 2015 edition has paths of its own", async () => {
+  const source = `mod core { pub struct Engine; }
+mod user {
+    use core::Engine;
+    #[derive(Clone, Copy)] pub struct Car<'a> { engine: &'a Engine, other: &'a ::core::Engine, log: &'a (::std::any::Any + Send) }
+    fn drive(car: Car) {}
+}`;
+  const [crate] = await dump(fileWith(source), { edition: "2015" });
+  const { outline, definitions, typeOf } = open(crate, "user::drive");
+  expect(outline("car")).toBe(
+    "Car(engine: &'_ core::Engine, other: &'_ core::Engine, log: &'_ (dyn std::any::Any + std::marker::Send))",
+  );
+  expect(definitions.implements(typeOf("car"), "Copy")).toBe(true);
 });
 
 test("bodies are named by their impls, in whatever order macros define those", async () => {

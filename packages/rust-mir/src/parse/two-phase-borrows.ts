@@ -35,7 +35,7 @@ interface Use {
 
 /** The traits behind `*a`, `a[b]`, `a(b)` and the operators. */
 const OPERATOR_METHOD = /(?:^|::)ops::(?:\w+::)+(\w+)$/;
-const CALL_METHOD = /^(?:async_)?call(?:_mut|_once)?$/;
+const CLOSURE_CALL = /(?:^|::)ops::(?:Async)?Fn(?:Mut|Once)?::\w+$/;
 const WRITTEN_BORROW = /^[(\s]*&/;
 
 /** Sets `twoPhase` on each mutable borrow for which the dump and the source settle it. */
@@ -105,8 +105,7 @@ class TwoPhaseReader {
     if (rvalue.kind !== "aggregate") return false;
     const { aggregate } = rvalue;
     if (aggregate.kind === "tuple") {
-      const packsArguments =
-        call && next?.position === 1 && CALL_METHOD.test(this.operatorOf(call, next.point) ?? "");
+      const packsArguments = call && next?.position === 1 && isClosureCall(call);
       return packsArguments ? this.isReborrowed(borrow, calleePath(call.callee)) : false;
     }
     if (aggregate.kind !== "adt" || aggregate.fieldNames.length > 0) return false;
@@ -138,7 +137,7 @@ class TwoPhaseReader {
     const method = OPERATOR_METHOD.exec(calleePath(call.callee)?.name ?? "")?.[1];
     if (method === undefined) return undefined;
     const [callee, whole] = [this.calleeSpan(point), call.span];
-    if (CALL_METHOD.test(method)) return method;
+    if (isClosureCall(call)) return method;
     return callee?.endLine === whole?.endLine && callee?.endColumn === whole?.endColumn ? method : undefined;
   }
 
@@ -180,6 +179,10 @@ class TwoPhaseReader {
 
 function calleePath(callee: Operand): Path | undefined {
   return callee.kind === "constant" && callee.ty?.kind === "fnDef" ? callee.ty.path : undefined;
+}
+
+function isClosureCall({ callee }: Call): boolean {
+  return CLOSURE_CALL.test(calleePath(callee)?.name ?? "");
 }
 
 function isReborrow({ rvalue }: Borrow): boolean {

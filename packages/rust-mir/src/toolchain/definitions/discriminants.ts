@@ -24,6 +24,9 @@ function evaluate(reader: TypeReader): bigint | undefined {
   if (!reader.eat("(")) return literal(reader.next());
   const left = evaluate(reader);
   if (left === undefined || reader.eat(")")) return left;
+  // Every integer type holds these values.
+  if (reader.eat("as"))
+    return reader.next() && reader.eat(")") && left >= 0n && left < 128n ? left : undefined;
   let operator = "";
   while (reader.peek() !== "(" && reader.peek() !== "") operator += reader.next();
   const right = reader.peek() === "(" ? evaluate(reader) : undefined;

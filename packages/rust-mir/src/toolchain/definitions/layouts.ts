@@ -60,7 +60,8 @@ export class LayoutReader {
     if (itemNames !== "" && !TRAIT_BY_ITEMS.has(itemNames)) return undefined;
     const { generics, trait, negative, self } = readImpl(item);
     const path = trait && !negative ? this.foreignPath(trait, item) : undefined;
-    const resembles = path?.endsWith("::Copy") ? "Copy" : TRAIT_BY_ITEMS.get(itemNames);
+    const resembles =
+      path?.endsWith("::Copy") || trait?.names.at(-1) === "Copy" ? "Copy" : TRAIT_BY_ITEMS.get(itemNames);
     const type = resembles && this.ownType(self, item);
     if (path === undefined || !resembles || !type) return undefined;
     const declared = readTypeDeclaration(type).generics;
@@ -99,7 +100,9 @@ export class LayoutReader {
     if (resolution?.kind !== "own" || resolution.item.kind === "trait" || aliases > MAX_ALIASES)
       return undefined;
     const { item } = resolution;
-    return item.kind === "type" ? this.ownType(readAlias(item).type, item, aliases + 1) : item;
+    return item.kind === "type" && item.tokens.includes("=")
+      ? this.ownType(readAlias(item).type, item, aliases + 1)
+      : item;
   }
 
   /** `U` is `$0` in `impl<U> Trait for Stack<U>`. Nothing for `Stack<u8>`, which is not every `Stack`. */

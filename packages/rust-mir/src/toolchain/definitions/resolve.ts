@@ -58,6 +58,9 @@ export class Resolver {
     if (first === undefined) return { kind: "module", scope: this.tree.root };
     let found = this.resolveFirst(first, path.global, scope, isImport);
     for (const name of rest) found = found && this.resolveMember(found, name);
+    // A macro of a later edition means the crate by `::core`, even where 2015 would find a `mod core`.
+    if (!found && path.global && this.externCrates.has(first))
+      return { kind: "foreign", path: path.names.join("::") };
     // After `use std::u8`, the type `u8` is still the primitive.
     const isPrimitive = !isImport && rest.length === 0 && PRIMITIVE.test(first);
     const isModule =

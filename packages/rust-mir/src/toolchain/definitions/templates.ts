@@ -103,7 +103,8 @@ export class TemplateWriter {
     }
     const { item } = resolution;
     if (item.kind === "trait") return this.traitObject({ traits: [path], lifetimes: [] }, site);
-    return item.kind === "type"
+    // An `extern` type stands for nothing else.
+    return item.kind === "type" && item.tokens.includes("=")
       ? this.alias(item, args, path.arguments[0]?.kind === "lifetime")
       : withArguments(printedPath(item), args);
   }
