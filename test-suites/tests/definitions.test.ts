@@ -10,7 +10,7 @@ import {
 } from "@pcg/rust-mir";
 import { dump } from "@pcg/rust-mir/toolchain";
 import { beforeAll, describe, expect, test } from "vitest";
-import { fileWith, folderWith, manifest } from "./support.js";
+import { fileWith, folderWith, manifest, pcg, pcgJson } from "./support.js";
 
 function open(crate, name) {
   const entry = crate.bodies.find((it) => it.name === name);
@@ -158,7 +158,8 @@ pub struct Counter { hidden: private::Hidden, pub deep: deep::Deep }
 #[non_exhaustive] pub struct Settings { pub r#type: u8, pub name: String }
 #[repr(i16)] pub enum Shape<T> { Dot = -3, Line { length: T }, Pair(T, u8) = 100 + LIMIT }
 const LIMIT: i16 = 7;
-pub type Alias = std::cell::RefCell<u8>;`,
+pub type Alias = std::cell::RefCell<u8>;
+pub union Bits { pub number: u8, pub flag: bool }`,
       "src/lib.rs": `
 use renamed::*;
 use std::{cell::*, collections::HashMap, mem::ManuallyDrop, ops::Deref, pin::Pin, rc::Rc, sync::{mpsc::Sender, MutexGuard}};
@@ -179,6 +180,8 @@ pub fn traits<'a, T, C: Small, N: Number, D: Deref<Target = str>>(
 ) {}
 
 pub struct Globbed { inner: Alias }
+pub struct Written { result: std::io::Result<u8>, deep: Counter, number: std::ffi::c_int }
+pub fn indirect(written: Written, bits: Bits, path: &std::path::Path) {}
 pub struct Chain { value: u8, next: Option<&'static Chain> }
 pub fn contents<T>(
     any: T, object: Box<dyn Send>, chain: Chain, list: Vec<u8>, cells: Vec<Globbed>, rc: Rc<u8>, sender: Sender<u8>,
@@ -208,6 +211,15 @@ pub fn contents<T>(
       fieldsOf(ty).map((it) => `${it.name}: ${it.ty.text}`),
     );
     expect(inner).toEqual([["0: std::cell::Cell<u8>"], ["level: u8"]]);
+  });
+
+  test("are found through aliases and glob imports, and are unknown where rustc does not list them", () => {
+    const { definitions, typeOf } = open(crate, "indirect");
+    const fields = definitions.of(typeOf("written")).variants[0].fields.map(({ ty }) => ty);
+    const variantsOf = (ty) => definitions.of(ty)?.variants.map(({ name }) => name);
+    expect(fields.map(variantsOf)).toEqual([["Ok", "Err"], ["Counter"], undefined]);
+    expect(fields.map((ty) => definitions.implements(ty, "Copy"))).toEqual([false, false, true]);
+    expect([typeOf("bits"), typeOf("path").target].map(variantsOf)).toEqual([undefined, undefined]);
   });
 
   test("give their names to places, if asked", () => {
@@ -305,4 +317,42 @@ impl Show for Alias<'_> { fn fmt(&self, _: &mut std::fmt::Formatter) -> std::fmt
   const { enclosingImpl, crateHasStatics } = open(crate, "<Pos as Display>::fmt").definitions;
   expect([enclosingImpl.self.text, enclosingImpl.trait.name]).toEqual(["Pos<'_, u8>", "std::fmt::Display"]);
   expect(crateHasStatics).toBe(false);
+});
+
+describe("the commands", () => {
+  let file = "";
+  beforeAll(() => {
+    file =
+      fileWith(`pub struct Conn { #[cfg(any(windows, doc))] pub handle: String, pub input: String, pub output: String }
+pub fn configured(c: &mut Conn) { let r = &mut c.input;
+    r.clear(); }
+pub mod parse { pub struct State { pub left: String, pub right: String } }
+pub fn parse(a: String, c: &mut u8) {
+    struct State<'a> { cursor: &'a mut u8, text: String }
+    let s = State { cursor: c, text: a }; let t = s.text;
+    *s.cursor = 1; }
+pub fn captured(o: std::process::Output) -> usize { let c = move || o.stdout.len() + o.stderr.len();
+    c() }
+pub struct Offset(pub u32, pub u32);
+pub fn shifted(a: u32, b: u32) -> u32 {
+    let x = a + 1;
+    let y = b + 2;
+    let o = Offset(x, y);
+    let r = o.0;
+    r }`);
+  });
+
+  test.each([
+    ["a field beside one that is configured out", 3, { "c.input": "none", "c.output": "E" }],
+    ["a local type with a namesake in a module", 8, { "s.text": "W" }],
+    ["two captured fields of one foreign type", 10, { "o.stdout": "W", "o.stderr": "W", "o.status": "E" }],
+  ])("explain %s", async (_, line, expected) => {
+    const { places } = await pcgJson(["explain", `${file}:${line}`, ...Object.keys(expected)]);
+    expect(places.map(({ capability }) => capability)).toEqual(Object.values(expected));
+  });
+
+  test("slice through a struct that is named like an operator of MIR", async () => {
+    const { stdout } = await pcg(["slice", `${file}:16:13-16:16`]);
+    expect([stdout.includes("13 >"), stdout.includes("14 >")]).toEqual([true, false]);
+  });
 });

@@ -1,12 +1,11 @@
 import type { Layouts, TypeScope } from "./layouts.js";
-import type { PointSet } from "./point-set.js";
+import type { Point, PointSet } from "./point-set.js";
 import type { Path, Region, Ty } from "./ty.js";
 
 /** `_3` is 3; 0 is the return place and the arguments follow it. */
 export type Local = number;
 export type BlockId = number;
-/** A statement or terminator, numbered through the whole body in block order. */
-export type Point = number;
+export type { Point };
 
 /** Lines and columns count from 1, in characters; the end is exclusive. */
 export interface Span {

@@ -20,7 +20,21 @@ export function operandsOf(instruction: StatementKind | TerminatorKind): readonl
       return [instruction.value];
     case "inlineAsm":
       return instruction.inputs;
-    default:
+    case "storageLive":
+    case "storageDead":
+    case "fakeRead":
+    case "placeMention":
+    case "ascribeUserType":
+    case "nop":
+    case "goto":
+    case "return":
+    case "unreachable":
+    case "resume":
+    case "terminate":
+    case "coroutineDrop":
+    case "falseEdge":
+    case "falseUnwind":
+    case "drop":
       return NONE;
   }
 }

@@ -1,4 +1,5 @@
-import type { Point } from "./body.js";
+/** A statement or terminator, numbered through the whole body in block order. */
+export type Point = number;
 
 /** A set of points, as sorted runs. */
 export class PointSet {

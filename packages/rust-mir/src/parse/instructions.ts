@@ -201,7 +201,17 @@ function soleLabel(terminator: TerminatorKind): string {
       return "otherwise";
     case "yield":
       return "resume";
-    default:
+    case "goto":
+    case "return":
+    case "unreachable":
+    case "resume":
+    case "terminate":
+    case "coroutineDrop":
+    case "falseEdge":
+    case "falseUnwind":
+    case "drop":
+    case "tailCall":
+    case "assert":
       return "goto";
   }
 }

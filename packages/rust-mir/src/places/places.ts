@@ -178,7 +178,8 @@ export class Places {
         return this.child(place, `as ${projection.variant}`, projection, place.ty);
       case "opaqueCast":
         return this.child(place, "as", projection, annotated());
-      default: {
+      case "constantIndex":
+      case "subslice": {
         const element = this.element(place)?.ty;
         const ty = projection.kind === "subslice" ? place.ty : element;
         return element && ty && this.child(place, JSON.stringify(projection), projection, ty);
@@ -276,7 +277,8 @@ function keyOf(step: Exclude<Step, { kind: "deref" | "index" }>): string | numbe
       return "as";
     case "rest":
       return "..";
-    default:
+    case "constantIndex":
+    case "subslice":
       return JSON.stringify(step);
   }
 }
