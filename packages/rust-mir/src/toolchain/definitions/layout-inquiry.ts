@@ -9,6 +9,9 @@ import { type Inquiry, ProbedType } from "./probed-type.js";
 
 type Variant = Layout["variants"][number];
 
+/** `Shape::Line { .. }`, or `Ok(_)` for a variant of the prelude. */
+const UNCOVERED_VARIANT = /(?:`|::)(?:r#)?(\p{XID_Continue}+)(?:\([^`]*\)| \{[^`]*\})?`.* not covered/u;
+
 export function* inquireLayout(question: Question): Inquiry<Layout> {
   const type = new ProbedType(question);
   const wantsEnums = question.asked === "layout";
@@ -25,9 +28,7 @@ export function* inquireLayout(question: Question): Inquiry<Layout> {
   const parameters = question.placeholders.map(({ kind }, i) => ({
     name: kind === "lifetime" ? `'r${i}` : `T${i}`,
   }));
-  const someVariant = /::(?:r#)?([\p{XID_Continue}]+)(?:\(.*?\)| \{.*?\})?`.* not covered/u.exec(
-    matchErrors[0]?.message,
-  )?.[1];
+  const someVariant = UNCOVERED_VARIANT.exec(matchErrors[0]?.message ?? "")?.[1];
   if (patternErrors.some(({ code }) => code === "E0574" || code === "E0071")) {
     const variants = someVariant === undefined ? undefined : yield* inquireVariants(type, someVariant);
     return variants && { kind: "enum", foreign: true, parameters, variants };

@@ -13,7 +13,7 @@ import { type Outcome, type ProbeCompiler, runProbe } from "./probe.js";
 type Answer = Answers[keyof Answers] | null;
 
 /** Changes with the meaning of a stored answer. */
-const ANSWER_FORMAT = 1;
+const ANSWER_FORMAT = 2;
 
 export class ProbedTypes implements ForeignTypes {
   private readonly crates: ExternCrates;
