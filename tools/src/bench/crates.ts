@@ -1,8 +1,8 @@
 // `pcg analyze` beside `cargo check` of the same crate. Both find their dependencies built.
+import { utimesSync } from "node:fs";
 import { join } from "node:path";
-import { analyse } from "@pcg/pcg-core";
 import { dump } from "@pcg/rust-mir/toolchain";
-import { header, median, row, timed, timedPcg } from "./measure.js";
+import { header, median, row, type Timed, timed, timedPcg } from "./measure.js";
 
 const CRATES: readonly { target: string; allFeatures?: boolean; features?: string[] }[] = [
   { target: "syn@2.0.100", allFeatures: true },
@@ -15,65 +15,47 @@ const CRATES: readonly { target: string; allFeatures?: boolean; features?: strin
   { target: "nom@8.0.0" },
   { target: "chrono@0.4.40" },
   { target: "clap_builder@4.5.32" },
+  // With large tables, or written mostly by macros.
+  { target: "pulldown-cmark@0.13.0" },
+  { target: "encoding_rs@0.8.35" },
+  { target: "unicode-normalization@0.1.24" },
+  { target: "libc@0.2.171" },
+  { target: "num-traits@0.2.19" },
 ];
 
-const RUNS = 3;
+const RUNS = Number(process.env.PCG_BENCH_RUNS || 3);
 
 export async function benchCrates(scratch: string): Promise<void> {
-  header(
-    "Crate",
-    "Bodies",
-    "`cargo check` s",
-    "`pcg analyze` s",
-    "Ratio",
-    "rustc s",
-    "Parse s",
-    "Engine s",
-    "Slowest body s",
-    "Peak MB",
-    "Cached s",
-  );
+  header("Crate", "Bodies", "Skipped", "`cargo check` s", "`pcg analyze` s", "Ratio", "Ratio of CPU time", "Peak MB", "Cached s");
   const ratios: number[] = [];
   for (const { target, ...options } of CRATES) {
     const flags = [
       ...(options.allFeatures ? ["--all-features"] : []),
       ...(options.features ?? []).map((it) => `--features=${it}`),
     ];
-    const [{ root }] = await dump(target, options);
-    const cargo = (...args: string[]): number =>
-      timed("cargo", args, root, { CARGO_TARGET_DIR: join(scratch, "target"), CARGO_INCREMENTAL: "0" })
-        .seconds;
+    const [{ root, bodies, skipped }] = await dump(target, { ...options, functionsOnly: true });
+    const cargo = (...args: string[]): Timed =>
+      timed("cargo", args, root, { CARGO_TARGET_DIR: join(scratch, "target"), CARGO_INCREMENTAL: "0" });
+    const analyze = ["analyze", target, ...flags, "--functions-only"];
     cargo("check", ...flags);
     const runs = Array.from({ length: RUNS }, () => {
-      cargo("clean", "--package", target);
-      return { check: cargo("check", ...flags), pcg: timedPcg(["analyze", target, ...flags, "--no-cache"]) };
+      // Unlike `cargo clean`, this leaves its build script built, as `--no-cache` does.
+      utimesSync(join(root, "src/lib.rs"), new Date(), new Date());
+      return { check: cargo("check", ...flags), pcg: timedPcg([...analyze, "--no-cache"]) };
     });
-    const cached = timedPcg(["analyze", target, ...flags]).seconds;
-    // The split is measured on one thread. The command spreads parsing and the engine over all cores.
-    const start = performance.now();
-    const [crate] = await dump(target, { ...options, cache: false });
-    const split = { rustc: performance.now() - start, parse: 0, engine: 0, slowest: 0 };
-    for (const entry of crate.bodies) {
-      const before = performance.now();
-      const body = crate.body(entry);
-      const parsed = performance.now();
-      analyse(body);
-      split.parse += parsed - before;
-      split.engine += performance.now() - parsed;
-      split.slowest = Math.max(split.slowest, performance.now() - before);
-    }
-    const [check, pcg] = [median(runs.map((it) => it.check)), median(runs.map((it) => it.pcg.seconds))];
-    const megabytes = Math.max(...runs.map((it) => it.pcg.megabytes));
+    const typical = (figure: (run: (typeof runs)[number]) => number): number => median(runs.map(figure));
+    const [check, pcg] = [typical((it) => it.check.seconds), typical((it) => it.pcg.seconds)];
     ratios.push(pcg / check);
     row(
       [target, ...flags].join(" "),
-      crate.bodies.length,
+      bodies.length,
+      skipped.length,
       check,
       pcg,
       pcg / check,
-      ...Object.values(split).map((ms) => ms / 1000),
-      megabytes,
-      cached,
+      typical((it) => it.pcg.cpuSeconds) / typical((it) => it.check.cpuSeconds),
+      Math.max(...runs.map((it) => it.pcg.megabytes)),
+      timedPcg(analyze).seconds,
     );
   }
   console.log(`\nMedian ratio ${median(ratios).toFixed(2)}, greatest ${Math.max(...ratios).toFixed(2)}.`);

@@ -1,4 +1,5 @@
 // `npm run bench [-- NAME...]` prints the tables of docs/performance.md.
+import { benchEditing } from "./editing.js";
 import { mkdtempSync, rmSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir, totalmem } from "node:os";
 import { join } from "node:path";
@@ -10,6 +11,7 @@ import { benchScaling } from "./scaling.js";
 
 const BENCHMARKS: Readonly<Record<string, (scratch: string) => Promise<void>>> = {
   crates: benchCrates,
+  editing: benchEditing,
   scaling: benchScaling,
   aliases: benchAliases,
   mutants: benchMutants,

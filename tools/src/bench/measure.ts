@@ -1,3 +1,4 @@
+import { existsSync, readFileSync } from "node:fs";
 import { spawnSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 
@@ -7,6 +8,8 @@ if (isMainThread) process.on("exit", () => console.error("maxRSS", process.resou
 
 export interface Timed {
   readonly seconds: number;
+  /** Of the program and all that it waited for. `NaN` where there is no `/proc`. */
+  readonly cpuSeconds: number;
   readonly stdout: string;
   readonly stderr: string;
 }
@@ -17,7 +20,7 @@ export function timed(
   cwd?: string,
   env?: Record<string, string>,
 ): Timed {
-  const start = performance.now();
+  const [start, cpuStart] = [performance.now(), childrenCpuSeconds()];
   const { status, stdout, stderr } = spawnSync(program, args, {
     cwd,
     env: { ...process.env, ...env },
@@ -29,7 +32,14 @@ export function timed(
     throw new Error(
       `${program} ${args.at(-1)} ended with ${status}:\n${stdout.slice(-2000)}${stderr.slice(-2000)}`,
     );
-  return { seconds: (performance.now() - start) / 1000, stdout, stderr };
+  return { seconds: (performance.now() - start) / 1000, cpuSeconds: childrenCpuSeconds() - cpuStart, stdout, stderr };
+}
+
+function childrenCpuSeconds(): number {
+  if (!existsSync("/proc/self/stat")) return Number.NaN;
+  // `cutime` and `cstime`, in hundredths of a second.
+  const [user, system] = readFileSync("/proc/self/stat", "utf8").replace(/.*\) /s, "").split(" ").slice(13);
+  return (Number(user) + Number(system)) / 100;
 }
 
 /** One run of the command, with the peak memory of its process and workers. */
