@@ -1,7 +1,8 @@
 import { analyse, type Pcg } from "@pcg/pcg-core";
-import { type Crate, type CrateError, type DumpOptions, dump, Workspace } from "@pcg/rust-mir/toolchain";
+import { type Crate, type CrateError, type DumpOptions, dump } from "@pcg/rust-mir/toolchain";
+import { cratesOfFile } from "./file-crates.js";
 import type { Found } from "./functions.js";
-import { dumpOptions, type Flags, type Invocation, limitsOf, manifestOf } from "./options.js";
+import { dumpOptions, type Flags, type Invocation, limitsOf } from "./options.js";
 import { Progress } from "./output/progress.js";
 
 /** More would bury the answer. `pcg analyze` lists them all. */
@@ -18,8 +19,8 @@ export function loadCratesOfFile(
   flags: Flags,
   invocation: Invocation,
 ): Promise<Crate[]> {
-  return loading(file, flags, invocation, (options) =>
-    new Workspace(options).cratesOf(file, at, { manifest: manifestOf(flags) }),
+  return loading(file, flags, invocation, ({ onProgress }) =>
+    cratesOfFile(file, at, flags, invocation, onProgress),
   );
 }
 

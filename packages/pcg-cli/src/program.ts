@@ -1,14 +1,17 @@
 // The command line's grammar. Each command's code loads only when it runs.
+
 import { readFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { DamagedCacheError, pruneCache } from "@pcg/rust-mir/toolchain";
 import { Command, Option } from "commander";
 import type { WorkerFlags } from "./commands/worker.js";
+import { startCompiling, stopCompiling } from "./file-crates.js";
 import {
   addBatchOptions,
   addBuildOptions,
   collect,
   count,
+  type Flags,
   type Invocation,
   positive,
   whole,
@@ -39,14 +42,19 @@ export function program(invocation: Invocation): Command {
       .addHelpText("after", examples(lines))
       .action(async () => {
         const { processedArgs } = command;
-        const [action, flags] = [await load(), command.opts() as F];
+        const flags = command.opts() as F & Flags;
         const given = withManifest(command, processedArgs);
         const argument = (given.length === 1 ? given[0] : given) as A;
         pruneCache();
-        process.exitCode = await action(argument, flags, invocation).catch((error: unknown) => {
-          if (!(error instanceof DamagedCacheError)) throw error;
-          return action(argument, { ...flags, cache: false }, invocation);
-        });
+        if (command.registeredArguments[0]?.name().startsWith("file:"))
+          startCompiling(given[0] as string, flags, invocation);
+        const action = await load();
+        process.exitCode = await action(argument, flags, invocation)
+          .catch((error: unknown) => {
+            if (!(error instanceof DamagedCacheError)) throw error;
+            return action(argument, { ...flags, cache: false }, invocation);
+          })
+          .finally(stopCompiling);
       });
   };
 

@@ -91,9 +91,8 @@ export async function runLocally<R>(
     const signal = timer ? AbortSignal.any([invocation.signal, timer]) : invocation.signal;
     let crates: Crate[] | undefined;
     try {
-      const fixedKey =
-        parseTarget(target).kind === "registry" ? await kept.keyOfRegistryCrate(target) : undefined;
-      let done = fixedKey === undefined ? undefined : kept.get(fixedKey);
+      const isFixed = parseTarget(target).kind === "registry";
+      let done = isFixed && flags.cache ? kept.get(await kept.keyOfRegistryCrate(target)) : undefined;
       if (done) return { target, ...done };
       progress.building(target);
       // With several targets the cores are busy anyway.
@@ -114,7 +113,7 @@ export async function runLocally<R>(
       });
       built();
       for (const warning of crates.flatMap((it) => it.warnings)) progress.warn(warning);
-      const key = fixedKey ?? kept.keyOfDumps(crates);
+      const key = isFixed ? await kept.keyOfRegistryCrate(target) : kept.keyOfDumps(crates);
       done = kept.get(key);
       if (!done) {
         done = {
@@ -127,7 +126,7 @@ export async function runLocally<R>(
         signal.throwIfAborted();
         if (batch.isFinal(done.result)) kept.set(key, done, crates);
       }
-      if (fixedKey !== undefined && several) for (const crate of crates) crate.discard();
+      if (isFixed && several) for (const crate of crates) crate.discard();
       return { target, ...done };
     } catch (error) {
       invocation.signal.throwIfAborted();

@@ -12,7 +12,8 @@ interface Kept<T> {
 }
 
 export class KeptResults<T> {
-  private readonly store: ResultStore<Kept<T>>;
+  private readonly scope: unknown[];
+  private opened: ResultStore<Kept<T>> | undefined;
   private configuration: Promise<unknown> | undefined;
 
   constructor(
@@ -27,7 +28,13 @@ export class KeptResults<T> {
       offline: false,
       signal: undefined,
     };
-    this.store = new ResultStore([codeVersion(), commandKey, build, limitsOf(flags), flags.function]);
+    this.scope = [commandKey, build, limitsOf(flags), flags.function];
+  }
+
+  /** Digesting pcg's code takes a while, which `--no-cache` need not spend before rustc starts. */
+  private get store(): ResultStore<Kept<T>> {
+    this.opened ??= new ResultStore([codeVersion(), ...this.scope]);
+    return this.opened;
   }
 
   /** A registry crate never changes, so its result stands without its dumps. */

@@ -9,6 +9,7 @@ export { BuildError, DamagedCacheError, ToolchainError, UncheckedBodyError } fro
 export { checkSource } from "./programs/check-source.js";
 export {
   bodiesOfFunction,
+  prepareSource,
   readSource,
   sourceMapOf,
   sourceMapsAt,

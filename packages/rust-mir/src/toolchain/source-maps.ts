@@ -115,3 +115,11 @@ export async function sourceMapsAt(
   const other = item ? undefined : around.find((it) => it.id === functionId(it));
   return other ? mapsOf(other) : [];
 }
+
+/** Starts to parse a file whose source map will be asked for, such as while rustc runs. A failure surfaces then. */
+export function prepareSource(path: string): void {
+  Promise.resolve(path)
+    .then(readLines)
+    .then(parseSyntaxWithMacroArguments)
+    .catch(() => undefined);
+}

@@ -37,7 +37,15 @@ export async function parseSyntax(lines: readonly string[]): Promise<SyntaxNode>
  * Like `parseSyntax`, but each bracketed part of a macro's arguments that is plain Rust is parsed as such.
  * In `select! { line = read() => { reply(line); } }` that gives the block, with its statement.
  */
-export async function parseSyntaxWithMacroArguments(lines: readonly string[]): Promise<SyntaxNode> {
+export function parseSyntaxWithMacroArguments(lines: readonly string[]): Promise<SyntaxNode> {
+  const text = lines.join("\n");
+  if (lastParsed?.text !== text) lastParsed = { text, root: parseWithMacroArguments(lines) };
+  return lastParsed.root;
+}
+
+let lastParsed: { readonly text: string; readonly root: Promise<SyntaxNode> } | undefined;
+
+async function parseWithMacroArguments(lines: readonly string[]): Promise<SyntaxNode> {
   const parser = await rustParser();
   const parseArguments = (node: OpenNode): void => {
     if (node.type === "attribute_item") return;

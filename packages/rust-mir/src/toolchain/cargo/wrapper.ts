@@ -14,6 +14,9 @@ const given = process.argv.slice(2);
 // Node does not pass on the pipes of cargo's job server, and rustc would warn of that.
 for (const name of ["CARGO_MAKEFLAGS", "MAKEFLAGS", "MFLAGS"]) delete process.env[name];
 
+// Only this process does without them, not the user's macros and wrappers.
+if (process.env.PCG_CERTIFICATES) process.env.NODE_EXTRA_CA_CERTS = process.env.PCG_CERTIFICATES;
+
 /** In the outer wrapper's place, cargo itself has put the inner one before rustc. */
 const commandLength = outer && inner && given[0] === inner ? 2 : 1;
 const wrapper = outer || inner;
@@ -32,7 +35,7 @@ function compilationOf(crate: string): Compilation {
   const env: Record<string, string> = {};
   for (const [name, value = ""] of Object.entries(process.env))
     if (
-      !/^(?:PCG_DUMP|PATH|RUSTC_(?:WORKSPACE_)?WRAPPER|__CARGO_TEST.*)$/.test(name) &&
+      !/^(?:PCG_DUMP|PCG_CERTIFICATES|PATH|RUSTC_(?:WORKSPACE_)?WRAPPER|__CARGO_TEST.*)$/.test(name) &&
       !inherited.has(digestOfVariable(name, value))
     )
       env[name] = value;

@@ -1,9 +1,11 @@
 // How pcg gets between cargo and rustc, and hears back from there.
+
 import { appendFileSync, closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { cacheFolder, digest, readIfPresent, writeAtomically } from "../cache/entries.js";
 import type { BodyEntry } from "../dumps/body-entry.js";
 import type { DumpSettings, Tolerance } from "../dumps/settings.js";
+import { runSync } from "../programs/run.js";
 
 /** The user's own. Cargo runs `OUTER INNER rustc` for a member of the workspace, and `OUTER rustc` for the rest. */
 export interface Wrappers {
@@ -42,6 +44,7 @@ export function digestOfVariable(name: string, value: string | undefined): strin
 export function wrapperVariables(orders: WrapperOrders): Record<string, string> {
   return {
     PCG_DUMP: JSON.stringify(orders),
+    PCG_CERTIFICATES: process.env.NODE_EXTRA_CA_CERTS ?? "",
     [orders.wrappers.outer ? "RUSTC_WRAPPER" : "RUSTC_WORKSPACE_WRAPPER"]: installWrapper(orders.wrappers),
     PATH: `${process.env.PATH}${delimiter}${dirname(process.execPath)}`,
   };
@@ -49,11 +52,19 @@ export function wrapperVariables(orders: WrapperOrders): Record<string, string> 
 
 /** Cargo needs an executable, and installed packages need not keep their modes. */
 function installWrapper(wrappers: Wrappers): string {
-  const script = `#!/usr/bin/env node\nimport(${JSON.stringify(new URL("wrapper.js", import.meta.url))});\n`;
+  const script = `#!${interpreter()}\nimport(${JSON.stringify(new URL("wrapper.js", import.meta.url))});\n`;
   // Cargo remembers by a wrapper's path what it has built and what the compiler has answered.
   const path = join(cacheFolder(), "bin", `${digest(script + JSON.stringify(wrappers))}.cjs`);
   if (readIfPresent(path)?.toString() !== script) writeAtomically(path, script, 0o755);
   return path;
+}
+
+/** Loading extra certificates can take Node three times as long as the rest of its start. The wrapper needs none. */
+function interpreter(): string {
+  const withoutCertificates = ["-S", "-u", "NODE_EXTRA_CA_CERTS"];
+  const canDrop =
+    process.env.NODE_EXTRA_CA_CERTS && runSync("/usr/bin/env", [`${withoutCertificates.join(" ")} true`]).ok;
+  return ["/usr/bin/env", ...(canDrop ? withoutCertificates : []), "node"].join(" ");
 }
 
 export function report({ journal }: WrapperOrders, news: Report): void {

@@ -13,6 +13,8 @@ export interface DeclaredItem {
   readonly parent: DeclaredItem | undefined;
   /** Its expanded source, with every expression in parentheses. */
   readonly text: string;
+  /** The same with the comments that number its nodes, which costs nothing to get. */
+  readonly printed: string;
 }
 
 const NODE_NUMBER = /\s*\/\*\s*(?:(?:pat|block)\s+)?\d+\s*\*\//g;
@@ -28,6 +30,7 @@ export function declaredItems(tree: ItemTree, expanded: string): DeclaredItem[] 
       id: idOf(item),
       segment: item.segment,
       parent: declared.get(item.owner),
+      printed: expanded.slice(item.start, item.end),
       get text(): string {
         return expanded.slice(item.start, item.end).replace(NODE_NUMBER, "").trim();
       },

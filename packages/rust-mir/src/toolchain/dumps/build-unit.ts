@@ -44,17 +44,18 @@ export async function buildUnit(request: DumpRequest): Promise<Built> {
   const kept = request.incremental ? readKeptDumps(home, key) : undefined;
   const plain = new PlainCheck(request);
   const context = { key, previous, plain };
-  let unit = previous;
+  let built: Built | undefined;
   try {
     if (previous?.failure) void plain.start();
-    const built =
+    built =
       (await attempt(request, context, kept)) ?? ((await attempt(request, context, undefined)) as Built);
-    unit = built.unit ?? previous;
     if (built.ok) await plain.saveState();
     return built;
   } finally {
     await plain.stop();
-    removeUnused(home, unit);
+    // What a new unit replaces goes during the next run, when nobody waits for it. But a whole crate's dumps are too large.
+    if (!built?.unit || Object.keys(built.unit.stems).length === 0)
+      removeUnused(home, built?.unit ?? previous, readEntry(keptEntry(home)), []);
   }
 }
 
@@ -68,7 +69,10 @@ async function attempt(
   const sources = new Sources(Object.keys(previous?.inputs.sources ?? {}));
   const { folder, started } = makeRunFolder(home);
   const state = request.incremental ? (kept?.state ?? join(home, `state-${randomUUID()}`)) : undefined;
-  const dumped = await runDump(request, folder, state);
+  const dumping = runDump(request, folder, state);
+  const clearing = Promise.resolve().then(() => kept && removeUnused(home, previous, kept, [folder]));
+  await Promise.allSettled([dumping, clearing]);
+  const [dumped] = await Promise.all([dumping, clearing]);
   const { finished, roster } = dumped;
   const { ok } = finished;
   const mayBeOfUse =
@@ -81,7 +85,7 @@ async function attempt(
   const renewed = ok ? fresh : await withUnchecked(request, dumped, fresh, kept);
   const stderr = ok ? finished.stderr : await plain.stderrFor(finished);
   const inputs = sources.inputs(compilation, depInfo, started);
-  const present = { roster, text: new SourceText(compilation.cwd, Object.keys(inputs.sources), sources) };
+  const present = { roster, text: new SourceText(compilation.cwd, inputs.sources, sources) };
   const standing = kept ? stillStanding(kept, renewed, present) : [];
   if (!standing) return undefined;
   const found = [...standing, ...renewed];
@@ -133,8 +137,12 @@ function store({ home, depInfo }: DumpRequest, unstamped: Unit): Unit {
 }
 
 /** Leaves the unit's own folder, and the state and files that it or the kept dumps still need. */
-function removeUnused(home: string, unit: Unit | undefined): void {
-  const kept = readEntry<KeptDumps>(keptEntry(home));
+function removeUnused(
+  home: string,
+  unit: Unit | undefined,
+  kept: KeptDumps | undefined,
+  spared: readonly string[],
+): void {
   const stems = new Set([
     ...Object.values(unit?.stems ?? {}),
     ...(kept?.bodies.flatMap(({ stem }) => stem ?? []) ?? []),
@@ -142,7 +150,7 @@ function removeUnused(home: string, unit: Unit | undefined): void {
   const folders = new Set([...stems].map((stem) => dirname(stem)));
   for (const name of readdirSync(home).filter((it) => /^(?:run|state)-/.test(it))) {
     const folder = join(home, name);
-    if (folder === unit?.folder || folder === kept?.state) continue;
+    if (folder === unit?.folder || folder === kept?.state || spared.includes(folder)) continue;
     const isUsed = (file: string): boolean =>
       Object.values(ENDINGS).some(
         (it) => file.endsWith(it) && stems.has(`${folder}/${file.slice(0, -it.length)}`),

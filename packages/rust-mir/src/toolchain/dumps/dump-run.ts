@@ -3,7 +3,7 @@ import { randomUUID } from "node:crypto";
 import { mkdirSync, statfsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { writeEntry } from "../cache/entries.js";
-import { type Definitions, readDefinitions } from "../definitions/index.js";
+import type { Definitions } from "../definitions/index.js";
 import { ToolchainError } from "../errors.js";
 import type { Compilation } from "../programs/compilation.js";
 import { type Finished, run } from "../programs/run.js";
@@ -86,7 +86,9 @@ export async function runDump(
       pollFailure ??= error;
     }
   };
-  const drafting = readDefinitions(compilation, signal).then((definitions) => {
+  // Its code takes a while to load, which need not hold rustc up.
+  const reading = import("../definitions/index.js").then((it) => it.readDefinitions(compilation, signal));
+  const drafting = reading.then((definitions) => {
     const roster = new Roster(definitions.items());
     const blocked = settings.functionsOnly ? blockLargeConstants(roster, folder, crate) : [];
     const draft: Unit = {

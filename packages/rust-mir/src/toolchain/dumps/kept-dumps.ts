@@ -2,11 +2,13 @@
 // run without errors. The dumps of that run are kept, and this decides which of them still stand.
 // rustc does not say why it left a body alone: it may be unchanged, deleted, or now without a body
 // of its own. Wherever that stays in doubt, the answer is to dump the crate from scratch.
+
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { digest, readEntry, writeEntry } from "../cache/entries.js";
 import type { FoundBody } from "./body-entry.js";
 import { isAnonymous, itemPathOf, rootOf } from "./ids.js";
+import { isTable } from "./large-constants.js";
 import { isAmbiguous } from "./namesakes.js";
 import type { Roster } from "./roster.js";
 import type { SourceText } from "./source-text.js";
@@ -25,6 +27,8 @@ export interface KeptDumps {
   readonly state: string;
   readonly sessions: string;
   readonly bodies: readonly KeptBody[];
+  /** The digests of the sources. */
+  readonly sources: Readonly<Record<string, string>>;
   /** The functions that had no dump even then. */
   readonly missing: readonly string[];
   /** For each file that defines macros, its length and a checksum of the lengths of its lines. */
@@ -56,15 +60,20 @@ export function keepDumps(
 ): void {
   const sessions = sessionsIn(state);
   if (sessions === "" || sessions === previous?.sessions) return;
+  const standing = new Map(previous?.bodies.map((body) => [body.stem, body]));
   const kept: KeptDumps = {
     key,
     state,
     sessions,
-    bodies: bodies.map((body) => ({
-      ...body,
-      written: present.text.checksum(body),
-      expanded: expandedOf(body, present.roster),
-    })),
+    bodies: bodies.map(
+      (body) =>
+        standing.get(body.stem) ?? {
+          ...body,
+          written: present.text.checksum(body),
+          expanded: expandedOf(body, present.roster),
+        },
+    ),
+    sources: present.text.digests,
     missing: present.roster.missingFunctions(bodies),
     macroFiles: present.text.macroFiles(),
   };
@@ -98,7 +107,8 @@ export function stillStanding(
 
   const renewed = new Map(fresh.map((body) => [body.id, body]));
   const old = new Map(kept.bodies.map((body) => [body.id, body]));
-  const isUnmoved = (body: KeptBody): boolean => text.checksum(body) === body.written;
+  const isUnmoved = (body: KeptBody): boolean =>
+    text.isInUnchangedFile(body, kept.sources) || text.checksum(body) === body.written;
   const verdictOn = (body: KeptBody): "stands" | "gone" | "in doubt" => {
     const owner = roster.ownerOf(body.id);
     const kinds = (roster.items.get(itemPathOf(body.id)) ?? []).map(({ kind }) => kind);
@@ -126,13 +136,8 @@ export function stillStanding(
   }
   const all = [...standing, ...fresh];
   // The roster must know each body by the id that rustc gave it, or it cannot be trusted with the above.
-  if (
-    [
-      ...kept.bodies.filter((it) => it.expanded === UNKNOWN_ITEM),
-      ...fresh.filter((it) => roster.ownerOf(it.id) === undefined),
-    ].length > 0
-  )
-    return undefined;
+  if (kept.bodies.some((it) => it.expanded === UNKNOWN_ITEM)) return undefined;
+  if (fresh.some(({ id }) => roster.ownerOf(id) === undefined)) return undefined;
   // Items in two closures of one function can have one path, so it takes a count to see that one is gone.
   const counts = new Map<string, number>();
   for (const path of all.filter(({ id }) => !isAnonymous(id)).map(({ id }) => itemPathOf(id)))
@@ -148,6 +153,7 @@ function expandedOf({ id, kind }: FoundBody, roster: Roster): string | undefined
   if (!items) return UNKNOWN_ITEM;
   // rustc dumps a function again whenever it changes. A constant can lose its body, by becoming a literal.
   if (kind !== "constant" || items.every((it) => it.kind === "fn")) return undefined;
+  if (items.every(isTable)) return "table";
   const texts = items.map(({ kind, text }) =>
     kind === "impl" || kind === "trait" ? text.replace(/\sfn\s.*/s, "") : text,
   );

@@ -1,14 +1,22 @@
 // The dump of a table of thousands of entries can cost more than all of a crate's functions.
 // rustc cannot be told to leave a body out, but it skips a file whose name a directory has taken.
+
 import { existsSync, mkdirSync } from "node:fs";
+import type { DeclaredItem } from "../definitions/index.js";
 import type { FoundBody } from "./body-entry.js";
 import { ENDINGS, fitsFileName, stemOf } from "./dump-files.js";
 import { folded } from "./ids.js";
 import type { Roster } from "./roster.js";
 
-/** More than a literal can have, which rustc would not dump anyway. */
 const MANY_VALUES = /^(?:[^,]*,){32}/;
-const LITERAL_VALUE = /^[^=]*=[\s(]*(?:[bc]?r?#*")/;
+const STRING_VALUE = /^[^=]*=[\s(]*[bc]?r?#*"/;
+/** rustc prints each expression in parentheses. */
+const CLOSURE = /\((?:move |async )*\|/;
+
+/** Whether a constant or static is long, and surely not a literal, for which rustc has no body. */
+export function isTable({ kind, printed }: DeclaredItem): boolean {
+  return (kind === "const" || kind === "static") && MANY_VALUES.test(printed) && !STRING_VALUE.test(printed);
+}
 
 /** Keeps rustc from dumping the large constants and statics into `folder`, unless it has begun to. */
 export function blockLargeConstants(roster: Roster, folder: string, crate: string): FoundBody[] {
@@ -16,11 +24,10 @@ export function blockLargeConstants(roster: Roster, folder: string, crate: strin
   for (const [path, { length }] of roster.items)
     uses.set(folded(path), (uses.get(folded(path)) ?? 0) + length);
   return roster.paths("const", "static").flatMap((id): FoundBody[] => {
-    const [{ text }] = roster.items.get(id) ?? [];
+    const [item] = roster.items.get(id) ?? [];
     // A closure is a function, and parsing it can need the dump of what it is written in.
-    const isTable =
-      MANY_VALUES.test(text) && !LITERAL_VALUE.test(text) && !/[(,=:]\s*(?:move\s*)?\|[\w\s|(&]/.test(text);
-    if (!isTable || uses.get(folded(id)) !== 1 || !fitsFileName(crate, `${id}${ENDINGS.regions}`)) return [];
+    if (!isTable(item) || CLOSURE.test(item.printed)) return [];
+    if (uses.get(folded(id)) !== 1 || !fitsFileName(crate, `${id}${ENDINGS.regions}`)) return [];
     for (const ending of Object.values(ENDINGS)) takeName(stemOf(folder, crate, id) + ending);
     return [{ id, path: id.replaceAll("-", "::"), kind: "constant", bytes: undefined }];
   });

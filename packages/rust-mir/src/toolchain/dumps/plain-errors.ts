@@ -49,7 +49,7 @@ export class PlainCheck {
 
   private check(allowsUnstable: boolean): Promise<Finished> {
     const { home, compilation, incremental, signal } = this.request;
-    const scratch = join(home, "run-plain");
+    const scratch = join(home, "plain-output");
     mkdirSync(scratch, { recursive: true });
     // With unstable features allowed, rustc would suggest them.
     const { RUSTC_BOOTSTRAP: _, ...stable } = compilation.env;

@@ -5,11 +5,13 @@ import type { Sources } from "./inputs.js";
 
 /** The crate's own files, by line. */
 export class SourceText {
+  private readonly paths = new Map<string, string>();
   private readonly lines = new Map<string, readonly string[] | undefined>();
 
   constructor(
     private readonly root: string,
-    private readonly files: readonly string[],
+    /** Of each file, by its path. */
+    readonly digests: Readonly<Record<string, string>>,
     private readonly sources: Sources,
   ) {}
 
@@ -23,9 +25,16 @@ export class SourceText {
     return crc32(lines.join("\n"));
   }
 
+  isInUnchangedFile({ span }: FoundBody, earlier: Readonly<Record<string, string>>): boolean {
+    const name = span?.file ?? "";
+    const file = this.paths.get(name) ?? resolve(this.root, name);
+    this.paths.set(name, file);
+    return Boolean(earlier[file]) && earlier[file] === this.digests[file];
+  }
+
   macroFiles(): Record<string, [number, number]> {
     const found: Record<string, [number, number]> = {};
-    for (const file of this.files) {
+    for (const file of Object.keys(this.digests)) {
       const content = this.sources.content(file);
       if (content?.includes("macro_rules!"))
         found[file] = [content.length, crc32((this.linesOf(file) ?? []).map((it) => it.length).join())];
@@ -36,7 +45,7 @@ export class SourceText {
   private linesOf(named: string): readonly string[] | undefined {
     if (!this.lines.has(named)) {
       const file = resolve(this.root, named);
-      const content = this.files.includes(file) ? this.sources.content(file) : undefined;
+      const content = Object.hasOwn(this.digests, file) ? this.sources.content(file) : undefined;
       this.lines.set(
         named,
         content

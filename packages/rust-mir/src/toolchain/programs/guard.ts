@@ -19,7 +19,8 @@ export function guard(charge: Charge): () => void {
 function startGuard(): Socket {
   const child = spawn(process.execPath, [fileURLToPath(new URL("guard-main.js", import.meta.url))], {
     stdio: ["pipe", "ignore", "ignore"],
-    env: { ...process.env, NODE_OPTIONS: "" },
+    // Loading certificates can take Node longer than all the rest of its start.
+    env: { ...process.env, NODE_OPTIONS: undefined, NODE_EXTRA_CA_CERTS: undefined },
     cwd: "/",
     detached: true,
   });
