@@ -1,4 +1,5 @@
 // Runs one command over many targets. The next target builds while the last is being worked on.
+
 import {
   BuildError,
   type Crate,
@@ -8,48 +9,16 @@ import {
   ToolchainError,
 } from "@pcg/rust-mir/toolchain";
 import { messageOf, UsageError } from "../errors.js";
-import { type Found, selectBodies, UnknownFunctionError } from "../functions.js";
+import { selectBodies, UnknownFunctionError } from "../functions.js";
 import { describeError } from "../load.js";
 import { dumpOptions, type Flags, type Invocation } from "../options.js";
 import { Progress } from "../output/progress.js";
 import { KeptResults } from "./kept-results.js";
+import type { Batch, Done, Outcome, Work } from "./outcome.js";
 import { Pool } from "./pool.js";
 import { targetsOf } from "./targets.js";
 
-export interface Done<R> {
-  readonly kind: "done";
-  readonly result: R;
-  /** How many bodies `--functions-only` left out. */
-  readonly skipped: number;
-  /** The compiler's errors that lie in no body. */
-  readonly errors: readonly string[];
-}
-
-export type Outcome<R> = { readonly target: string } & (
-  | Done<R>
-  | { readonly kind: "unbuildable"; readonly reason: string; readonly diagnostics: string }
-  /** A crash or a time-out, which costs only this target. */
-  | { readonly kind: "abandoned"; readonly reason: string }
-);
-
-export interface Work {
-  readonly target: string;
-  readonly bodies: readonly Found[];
-  readonly pool: Pool;
-  readonly signal: AbortSignal;
-}
-
-export interface Batch<R> {
-  readonly command: "analyze" | "mutate" | "viper";
-  /** All that results depend on besides the shared flags. */
-  readonly cacheKey: unknown;
-  /** Starts on bodies that rustc has dumped while it is still running. */
-  readonly early?: (bodies: readonly Found[], pool: Pool, signal: AbortSignal) => void;
-  readonly work: (work: Work) => Promise<R>;
-  /** Whether a result would be the same on another run: one with a time-out would not. */
-  isFinal(result: R): boolean;
-  readonly close?: () => Promise<void>;
-}
+export type { Batch, Outcome, Work };
 
 /** How often a target is dumped again when its dumps turn out damaged or replaced. */
 const RETRIES = 2;

@@ -1,6 +1,6 @@
 // What every batch command says of the targets that gave no result.
 import { EXIT } from "../errors.js";
-import type { Outcome } from "./batch.js";
+import type { Outcome } from "./outcome.js";
 
 export interface Lost {
   readonly target: string;

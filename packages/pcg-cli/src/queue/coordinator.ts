@@ -3,7 +3,7 @@
 import { createHash, randomUUID } from "node:crypto";
 import { setTimeout } from "node:timers/promises";
 import { Queue } from "bullmq";
-import type { Batch, Outcome } from "../batch/batch.js";
+import type { Batch, Outcome } from "../batch/outcome.js";
 import { messageOf, UsageError } from "../errors.js";
 import type { Flags, Invocation } from "../options.js";
 import { Progress } from "../output/progress.js";

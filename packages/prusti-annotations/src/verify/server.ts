@@ -1,8 +1,10 @@
 // One JVM that verifies many files, over HTTP on the loopback interface.
+
 import { type ChildProcess, spawn } from "node:child_process";
 import { mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
+import { guardProcessGroup } from "@pcg/rust-mir/toolchain";
 import { findVerifier, VerifierError, type VerifierPaths } from "./install.js";
 
 export interface ViperError {
@@ -69,6 +71,7 @@ export class Server {
       detached: true,
       stdio: ["ignore", "pipe", "pipe"],
     });
+    if (java.pid !== undefined) java.once("close", guardProcessGroup(java.pid));
     const end = (): void => stop(java, folder);
     process.once("exit", end);
     java.once("close", () => process.off("exit", end));

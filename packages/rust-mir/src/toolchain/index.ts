@@ -7,6 +7,8 @@ export type { DumpOptions } from "./dumps/options.js";
 export type { CompileError, CrateError, Rejection } from "./errors.js";
 export { BuildError, DamagedCacheError, ToolchainError, UncheckedBodyError } from "./errors.js";
 export { checkSource } from "./programs/check-source.js";
+export { guardProcessGroup } from "./programs/guard.js";
+export { run as runProgram } from "./programs/run.js";
 export {
   bodiesOfFunction,
   prepareSource,

@@ -32,3 +32,8 @@ function startGuard(): Socket {
   child.on("error", forget).on("exit", forget).unref();
   return input.on("error", forget).unref();
 }
+
+/** Has a process group end when this process does, even if it is killed. Call the result once the group has ended. */
+export function guardProcessGroup(leader: number): () => void {
+  return guard({ group: leader });
+}

@@ -1,7 +1,7 @@
 // The one place that starts programs. Each has a time limit, and none outlives pcg.
 import { spawn, spawnSync } from "node:child_process";
 import { ToolchainError } from "../errors.js";
-import { guard } from "./guard.js";
+import { guardProcessGroup } from "./guard.js";
 
 export interface RunOptions {
   readonly cwd?: string;
@@ -35,6 +35,7 @@ export function stayInProcessGroup(): void {
   makesGroups = false;
 }
 
+/** Throws `ToolchainError` if the program cannot start, or runs for longer than `PCG_PROGRAM_SECONDS`. */
 export function run(program: string, args: readonly string[], options: RunOptions = {}): Promise<Finished> {
   const { cwd, env, signal, onErrorLine } = options;
   return new Promise((resolve, reject) => {
@@ -48,7 +49,7 @@ export function run(program: string, args: readonly string[], options: RunOption
 
     let release: (() => void) | undefined;
     const entrust = (): void => {
-      if (makesGroups) release = guard({ group: pid });
+      if (makesGroups) release = guardProcessGroup(pid);
     };
     const slow = options.isBrief ? setTimeout(entrust, BRIEF_MILLISECONDS) : void entrust();
     let hasExited = false;
@@ -151,7 +152,8 @@ function overdue(program: string, limit: number): ToolchainError {
 
 function cannotRun(program: string, error: NodeJS.ErrnoException): ToolchainError {
   const cause = error.code === "ENOENT" ? "it was not found" : error.message;
-  return new ToolchainError(`cannot run ${program}: ${cause}. Install Rust, or put it on PATH.`);
+  const hint = /(?:rustc|cargo)$/.test(program) ? ". Install Rust, or put it on PATH." : "";
+  return new ToolchainError(`cannot run ${program}: ${cause}${hint}`);
 }
 
 function kill(pid: number): void {
