@@ -86,3 +86,13 @@ test("paths and arguments for rustc go on no queue, and no worker takes them", a
   const reason = await until(async () => (await queue.getJob(id)).failedReason).finally(() => queue.close());
   expect(reason).toMatch(/^not a valid job: target.*rustcArgs/);
 });
+
+test("a crate that could not be fetched is tried again by the next run", async () => {
+  const command = ["analyze", CRATES[1], "--json"];
+  const cutOff = worker({ CARGO_HOME: folderWith({}), CARGO_NET_OFFLINE: "true" });
+  expect(JSON.parse((await launch(command).ended).stdout).unbuildable).toHaveLength(1);
+  cutOff.child.kill("SIGTERM");
+  await cutOff.ended;
+  worker();
+  expect(await launch(command).ended).toMatchObject({ status: 0 });
+});

@@ -26,7 +26,17 @@ const CRATES: readonly { target: string; allFeatures?: boolean; features?: strin
 const RUNS = Number(process.env.PCG_BENCH_RUNS || 3);
 
 export async function benchCrates(scratch: string): Promise<void> {
-  header("Crate", "Bodies", "Skipped", "`cargo check` s", "`pcg analyze` s", "Ratio", "Ratio of CPU time", "Peak MB", "Cached s");
+  header(
+    "Crate",
+    "Bodies",
+    "Skipped",
+    "`cargo check` s",
+    "`pcg analyze` s",
+    "Ratio",
+    "Ratio of CPU time",
+    "Peak MB",
+    "Cached s",
+  );
   const ratios: number[] = [];
   for (const { target, ...options } of CRATES) {
     const flags = [

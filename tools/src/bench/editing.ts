@@ -18,14 +18,24 @@ interface Site {
 
 export async function benchEditing(scratch: string): Promise<void> {
   const open: (string | number)[][] = [];
-  header("Crate", "Bodies", "`cargo check` s", "`pcg explain` s", "Wanted s", "Worst over wanted", "`cargo check` CPU s", "`pcg explain` CPU s");
+  header(
+    "Crate",
+    "Bodies",
+    "`cargo check` s",
+    "`pcg explain` s",
+    "Wanted s",
+    "Worst over wanted",
+    "`cargo check` CPU s",
+    "`pcg explain` CPU s",
+  );
   for (const target of CRATES) {
     const [crate] = await dump(target);
     const folder = join(scratch, `edited-${crate.name}`);
     cpSync(crate.root, folder, { recursive: true });
     const env = { CARGO_TARGET_DIR: join(scratch, "edited-target"), CARGO_INCREMENTAL: "1" };
     const check = (): Timed => timed("cargo", ["check"], folder, env);
-    const explain = ({ file, line }: Site): Timed => timedPcg(["explain", `${join(folder, file)}:${line + 1}`]);
+    const explain = ({ file, line }: Site): Timed =>
+      timedPcg(["explain", `${join(folder, file)}:${line + 1}`]);
     const sites = sitesIn(crate);
     check();
     explain(sites[0]);
@@ -49,7 +59,13 @@ export async function benchEditing(scratch: string): Promise<void> {
     const repeated = median([1, 2, 3].map(() => explain(last).seconds));
     open.push([target, repeated * 1000, ...(await askOpenWorkspace(folder, last))]);
   }
-  header("Crate", "Again, in a new process ms", "Again, in an open workspace ms", "Slowest ms", "After an edit, open ms");
+  header(
+    "Crate",
+    "Again, in a new process ms",
+    "Again, in an open workspace ms",
+    "Slowest ms",
+    "After an edit, open ms",
+  );
   for (const cells of open) row(...cells);
 }
 

@@ -1,11 +1,12 @@
 // `npm run bench [-- NAME...]` prints the tables of docs/performance.md.
-import { benchEditing } from "./editing.js";
+
 import { mkdtempSync, rmSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir, totalmem } from "node:os";
 import { join } from "node:path";
 import { compilerVersion } from "@pcg/rust-mir/toolchain";
 import { benchAliases, benchMutants, benchViper } from "./clients.js";
 import { benchCrates } from "./crates.js";
+import { benchEditing } from "./editing.js";
 import { benchExplorer } from "./explorer.js";
 import { benchScaling } from "./scaling.js";
 

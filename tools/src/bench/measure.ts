@@ -1,5 +1,5 @@
-import { existsSync, readFileSync } from "node:fs";
 import { spawnSync } from "node:child_process";
+import { existsSync, readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 
 const BIN = fileURLToPath(new URL("../../../packages/pcg-cli/bin/pcg.js", import.meta.url));
@@ -32,7 +32,12 @@ export function timed(
     throw new Error(
       `${program} ${args.at(-1)} ended with ${status}:\n${stdout.slice(-2000)}${stderr.slice(-2000)}`,
     );
-  return { seconds: (performance.now() - start) / 1000, cpuSeconds: childrenCpuSeconds() - cpuStart, stdout, stderr };
+  return {
+    seconds: (performance.now() - start) / 1000,
+    cpuSeconds: childrenCpuSeconds() - cpuStart,
+    stdout,
+    stderr,
+  };
 }
 
 function childrenCpuSeconds(): number {

@@ -1,5 +1,5 @@
 import { existsSync, readFileSync, realpathSync, statSync } from "node:fs";
-import { dirname, join, resolve, sep } from "node:path";
+import { basename, dirname, join, resolve, sep } from "node:path";
 import type { Body } from "../../model/body.js";
 import type { Limits } from "../../model/errors.js";
 import { selectionsFor, withUnitTests } from "../cargo/file-targets.js";
@@ -84,7 +84,7 @@ export class Workspace {
     if (manifest === undefined) return this.crates(file, question);
     const folder = dirname(resolve(manifest));
     const opened = await this.share(this.projects, folder, (stop) => openProject(folder, stop)).wait(signal);
-    const path = join(realpathSync(dirname(file)), resolve(file).split(sep).at(-1) as string);
+    const path = join(realpathSync(dirname(file)), basename(file));
     const build = async (selection: Selection): Promise<readonly Crate[]> => {
       const crates = await this.build(folder, selection, signal, (options) =>
         dumpProject(folder, opened, options),
@@ -101,7 +101,8 @@ export class Workspace {
       return tests ? build(tests) : crates;
     }
     // The whole file may be a module of tests, or be turned off by a feature.
-    if (!path.startsWith(join(opened.project.folder, "src") + sep)) return this.crates(file, question);
+    if (!path.startsWith(join(dirname(nearestManifest(path) ?? manifest), "src") + sep))
+      return this.crates(file, question);
     for (const tests of selections.flatMap((it) => withUnitTests(it) ?? [])) {
       const crates = await build(tests);
       if (crates.length > 0) return crates;
