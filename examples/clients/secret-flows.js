@@ -1,25 +1,10 @@
 // Reports each way in which the result of `secret()` can reach a call of `sink()`.
 // Run it with: node secret-flows.js FILE.rs
-import { dependences } from "@pcg/flowistry-alias";
-import { analyse } from "@pcg/pcg-core";
-import { instructionAt } from "@pcg/rust-mir";
+import { findFlows } from "@pcg/flowistry-alias";
 import { dump } from "@pcg/rust-mir/toolchain";
 
-const [crate] = await dump(process.argv[2]);
-for (const entry of crate.bodies) {
-  const body = crate.body(entry);
-  const graph = dependences(analyse(body)).toGraphology();
-  const instructionOf = (node) => {
-    const { definition } = graph.getNodeAttributes(node);
-    return definition.kind === "input" ? undefined : instructionAt(body, definition.point);
-  };
-  const calls = (node, name) => instructionOf(node)?.callee?.ty?.path?.name === name;
-  // A breadth-first search, which keeps the shortest path to each definition.
-  const paths = new Map(graph.filterNodes((node) => calls(node, "secret")).map((node) => [node, [node]]));
-  for (const [node, path] of paths) {
-    for (const next of graph.outNeighbors(node)) if (!paths.has(next)) paths.set(next, [...path, next]);
-    if (!calls(node, "sink")) continue;
-    const lines = new Set(path.map((step) => instructionOf(step).span.line));
-    console.log(`${body.name}: a secret reaches a sink by lines ${[...lines].join(" -> ")}`);
-  }
+const { flows } = await findFlows(await dump(process.argv[2]), { sources: ["secret"], sinks: ["sink"] });
+for (const { source, path } of flows) {
+  const lines = new Set(path.map((step) => step.line));
+  console.log(`${source.function}: a secret reaches a sink by lines ${[...lines].join(" -> ")}`);
 }

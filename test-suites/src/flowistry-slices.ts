@@ -55,6 +55,7 @@ export async function scoreFixture(
     const has = (mode: string): boolean => /^\s*\/[/*]/.test(lines[0]) && lines[0].includes(mode);
     const options = {
       callees: has("recurse") ? new Callees(crate) : undefined,
+      staticsFrom: new Callees(crate),
       ignoreMutability: has("ignoremut"),
       aliasByType: has("conservative"),
     };

@@ -78,13 +78,39 @@ test("children, and the union over a body", () => {
   );
 });
 
+test("shared owners and shared arguments may be the same memory", async () => {
+  const shared = await load(
+    fileWith(`use std::{cell::Cell, rc::Rc};
+pub fn f(a: &u8, b: &u8, wide: &u64, unique: &mut u8, (x, mut y): (u8, u8)) {
+    let first = Rc::new(Cell::new(&x));
+    let (second, other) = (first.clone(), Rc::new(0i8));
+    y += 1;
+    second.set(&y);
+    let (inner, found) = (&*first, first.get());
+    let _all = (inner, found, &other, &second, a, b, wide, unique); // here
+}`),
+  );
+  const { pcg, point, place } = shared.before("f", "// here");
+  const may = (text) =>
+    aliasesAt(pcg, point)
+      .may(place(text))
+      .map((it) => describeAlias(pcg, it));
+  expect(may("*a")).toEqual(["*a", "*a on entry", "*b on entry"]);
+  expect(may("*unique")).toEqual(["*unique", "*unique on entry"]);
+  expect(may("*inner")).toEqual(expect.arrayContaining(["part of first", "part of second"]));
+  expect(may("*inner")).not.toContain("part of other");
+  expect(may("*found")).toEqual(expect.arrayContaining(["x", "y"]));
+});
+
 test("pcg aliases", async () => {
   const { aliases } = await pcgJson(["aliases", `${suite("paper/examples.rs")}:45`, "*max3"]);
   const listed = aliases.map((it) => `${it.place}${it.definite ? "!" : ""}`);
   expect(listed.sort()).toEqual(["*max2", "*max3!", "pos.x", "pos.y", "z"]);
 });
 
-test("the example client finds explicit and implicit flows, and no others", async () => {
+const CLIENTS = ["examples/clients/secret-flows.js", "test-suites/flows/graph-client.js"];
+
+test.each(CLIENTS)("%s finds explicit and implicit flows, and no others", async (client) => {
   const source = `fn secret() -> u8 { 1 }
 fn sink(_: u8) {}
 pub fn leaks() {
@@ -96,10 +122,7 @@ pub fn leaks() {
         sink(1);
     }
 }`;
-  const { stdout } = await run(process.execPath, [
-    join(ROOT, "examples/clients/secret-flows.js"),
-    fileWith(source),
-  ]);
+  const { stdout } = await run(process.execPath, [join(ROOT, client), fileWith(source)]);
   expect(stdout).toBe("leaks: a secret reaches a sink by lines 6 -> 8 -> 9\n");
 });
 

@@ -1,7 +1,7 @@
 // Each case marks its selection with ‹ › and its slice with « ».
 import { expect, test } from "vitest";
 import { scoreFixture } from "../dist/flowistry-slices.js";
-import { fileWith, pcg, pcgJson } from "./support.js";
+import { fileWith, pcg, pcgJson, suite } from "./support.js";
 
 async function check(marked, forward = false) {
   const source = marked.replace(/[«»]/g, "").replace("‹", "`(").replace("›", ")`");
@@ -136,4 +136,35 @@ test("pcg slice gives ranges, a listing, or a reason", async () => {
     status: 2,
     stderr: expect.stringContaining("nothing to slice"),
   });
+});
+
+test("pcg slice takes a line, a column or a name", async () => {
+  const file = fileWith(`pub fn f(a: u8, b: (u8, u8)) {
+    let x = a;
+    let y = b.1.min(1);
+    let z = (x, y);
+}`);
+  const lines = async (...args) => [
+    ...new Set((await pcgJson(["slice", ...args])).ranges.map((it) => it.start.line)),
+  ];
+  expect(await lines(`${file}:4`)).toEqual([1, 2, 3, 4]);
+  expect(await lines(`${file}:4`, "y")).toEqual([1, 3, 4]);
+  expect(await lines(`${file}:4:14`)).toEqual([1, 2, 4]);
+  // `x` is not written on line 3, but is in scope there.
+  expect(await lines(`${file}:3`, "x")).toEqual([1, 2]);
+  expect((await pcg(["slice", `${file}:4`, "y"])).stdout).toContain(
+    "line 3: `std::cmp::Ord::min` is judged by its signature",
+  );
+  expect(await pcg(["slice", `${file}:4`, "w"])).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("`w`"),
+  });
+});
+
+test("a parameter of an async fn is sliced forwards into its body", async () => {
+  const file = suite("flows/async-parameter-forward.rs");
+  for (const line of [2, 6]) {
+    const { ranges } = await pcgJson(["slice", `${file}:${line}`, "seed", "--direction", "forward"]);
+    expect([...new Set(ranges.map((it) => it.start.line))]).toEqual([line, line + 1, line + 2]);
+  }
 });

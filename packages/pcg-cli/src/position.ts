@@ -38,10 +38,10 @@ export async function bodiesAt(
   at: { line: number; column?: number },
   flags: Flags,
   invocation: Invocation,
-): Promise<{ found: Found[]; lines: string[] }> {
+): Promise<{ found: Found[]; lines: string[]; crates: Crate[] }> {
   const { crates, lines } = await cratesAt(file, at, flags, invocation);
   const found = crates.flatMap((crate) => crate.bodiesAt(file, at).map((entry) => ({ crate, entry })));
-  return { found, lines };
+  return { found, lines, crates };
 }
 
 /** The moment before the code at FILE:LINE or FILE:LINE:COL. Where there is none, the next code stands for it. */

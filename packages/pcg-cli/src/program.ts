@@ -130,17 +130,47 @@ export function program(invocation: Invocation): Command {
 
   define(
     atLine("slice", "show the code that a selection depends on, or that depends on it")
-      .argument("<file:line:col-line:col>", "columns count characters from 1, and the end is exclusive")
+      .argument(
+        "<position>",
+        "FILE:LINE, FILE:LINE:COL, or a range FILE:LINE:COL-LINE:COL whose end is exclusive",
+      )
+      .argument("[name]", "a variable or expression on that line, or a variable in scope there")
       .addOption(
         new Option("--direction <direction>", "which way")
           .choices(["backward", "forward"])
           .default("backward"),
       )
       .option("--recurse", "enter the crate's own functions, instead of going by their signatures")
+      .option("--models <file>", "models of functions and types, as JSON (repeatable)", collect)
       .option("--ignore-mutability", "treat what lies behind a shared reference as writable")
       .option("--alias-by-type", "let any two references of one type alias"),
-    ["slice src/main.rs:12:5-12:10", "slice src/main.rs:3:9-3:15 --direction forward --json"],
+    [
+      "slice src/main.rs:12 total",
+      "slice src/main.rs:12:5 --recurse",
+      "slice src/main.rs:3:9-3:15 --direction forward --json",
+    ],
     async () => (await import("./commands/slice.js")).slice,
+  );
+
+  define(
+    root
+      .command("flows")
+      .description("find where what a source gives reaches an argument of a sink")
+      .argument("[target]", "a .rs file, a Cargo package or workspace, or name@version (default: .)")
+      .requiredOption("--source <path>", "a function's path, or the end of it (repeatable)", collect)
+      .requiredOption("--sink <path>", "a function that must not get its values (repeatable)", collect)
+      .option("--sanitizer <path>", "a function whose result is clean (repeatable)", collect)
+      .option("--explicit-only", "leave out flows that only decide which code runs")
+      .option("--models <file>", "models of functions and types, as JSON (repeatable)", collect)
+      .addOption(
+        new Option("--format <format>", "the output").choices(["text", "json", "sarif"]).default("text"),
+      )
+      .option("--json", "the same as --format json"),
+    [
+      "flows --source env::var --sink Command::new",
+      "flows --workspace --source read_password --sink log::write --sanitizer hash --format sarif",
+    ],
+    async () => (await import("./commands/flows.js")).flows,
   );
 
   define(

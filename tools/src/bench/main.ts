@@ -8,6 +8,7 @@ import { benchAliases, benchMutants, benchViper } from "./clients.js";
 import { benchCrates } from "./crates.js";
 import { benchEditing } from "./editing.js";
 import { benchExplorer } from "./explorer.js";
+import { benchFlows } from "./flows.js";
 import { benchScaling } from "./scaling.js";
 
 const BENCHMARKS: Readonly<Record<string, (scratch: string) => Promise<void>>> = {
@@ -15,6 +16,7 @@ const BENCHMARKS: Readonly<Record<string, (scratch: string) => Promise<void>>> =
   editing: benchEditing,
   scaling: benchScaling,
   aliases: benchAliases,
+  flows: benchFlows,
   mutants: benchMutants,
   viper: benchViper,
   explorer: benchExplorer,

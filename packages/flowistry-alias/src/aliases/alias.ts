@@ -1,5 +1,5 @@
 import type { Pcg } from "@pcg/pcg-core";
-import type { Place, Region } from "@pcg/rust-mir";
+import type { Place, Region, SourceMap } from "@pcg/rust-mir";
 
 interface AliasBase {
   /** The memory is an unknown part of this one, as after a call that reborrows. */
@@ -27,17 +27,43 @@ export type Alias = AliasBase &
 
 /** `x.0`, `part of v`, `*arg on entry`. */
 export function describeAlias({ printer: { names } }: Pcg, alias: Alias): string {
+  return describe(
+    alias,
+    (place) => names.place(place),
+    (region) => ` for ${names.region(region)}`,
+  );
+}
+
+/** The same as the source would write it: `self.items[_]`, `part of read(path)`. */
+export function describeAliasInSource(map: SourceMap, alias: Alias): string {
+  const temporary = (place: Place): string =>
+    place.local === 0
+      ? "the result"
+      : `a temporary of line ${map.spanOfLocal(place.local)?.line ?? "unknown"}`;
+  const lifetime = (region: Region): string | undefined => map.body.regions.free[region]?.name;
+  return describe(
+    alias,
+    (place) => map.placeName(place) ?? temporary(place),
+    (region) => (/^'[^_?]/.test(lifetime(region) ?? "") ? ` for ${lifetime(region)}` : ""),
+  );
+}
+
+function describe(
+  alias: Alias,
+  nameOf: (place: Place) => string,
+  forRegion: (region: Region) => string,
+): string {
   const part = alias.part ? "part of " : "";
   switch (alias.kind) {
     case "place":
-      return part + names.place(alias.place);
+      return part + nameOf(alias.place);
     case "remote":
-      if (alias.region === undefined) return `${part}${names.place(alias.place)} on entry`;
-      return `what ${names.place(alias.place)} borrows for ${names.region(alias.region)} on entry`;
+      if (alias.region === undefined) return `${part}${nameOf(alias.place)} on entry`;
+      return `what ${nameOf(alias.place)} borrows${forRegion(alias.region)} on entry`;
     case "static":
       return `${part}static ${alias.name}`;
     case "unknown":
-      return alias.place ? `unknown target ${names.place(alias.place)}` : "unknown target";
+      return alias.place ? `unknown target ${nameOf(alias.place)}` : "unknown target";
   }
 }
 

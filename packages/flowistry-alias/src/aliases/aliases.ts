@@ -2,10 +2,11 @@ import type { BranchChoice, Pcg, PcgState } from "@pcg/pcg-core";
 import { endOf, type Place, type Point, type Region, type Ty } from "@pcg/rust-mir";
 import { type Alias, aliasKey } from "./alias.js";
 import { PointeeSearch } from "./pointees.js";
+import { sharedAliases } from "./sharing.js";
 
 /** The aliases just before a point, on all paths or on those that make the given branch choices. */
 export function aliasesAt(pcg: Pcg, point: Point, path?: readonly BranchChoice[]): Aliases {
-  return new Aliases(pcg, () => (path ? pcg.stateAt(point).onPath(path) : pcg.stateAt(point)));
+  return new Aliases(pcg, point, () => (path ? pcg.stateAt(point).onPath(path) : pcg.stateAt(point)));
 }
 
 /** All that a place may alias at any point where its local is live. An alias is definite if it always is. */
@@ -39,11 +40,21 @@ export class Aliases {
   /** @internal Many queries need no graph, so the state is replayed on demand. */
   constructor(
     private readonly pcg: Pcg,
+    private readonly point: Point,
     private readonly load: () => PcgState,
   ) {}
 
   /** All that may be the same memory as a place, itself first. */
   may(place: Place): Alias[] {
+    const borrowed = this.byBorrows(place);
+    if (place.owned) return borrowed;
+    const known = new Set(borrowed.map(aliasKey));
+    const shared = new Map(sharedAliases(this.pcg, place, borrowed).map((it) => [aliasKey(it), it]));
+    return [...borrowed, ...[...shared].flatMap(([key, alias]) => (known.has(key) ? [] : [alias]))];
+  }
+
+  /** @internal The aliases that come from borrows, without those of shared owners and of the caller. */
+  byBorrows(place: Place): Alias[] {
     if (place.owned) return [itself(place)];
     const others = this.search().behind(place);
     return [itself(place), ...others.filter((it) => it.kind !== "place" || it.place !== place)];
@@ -109,7 +120,7 @@ export class Aliases {
 
   private search(): PointeeSearch {
     this.known ??= this.load();
-    return new PointeeSearch(this.pcg, this.known);
+    return new PointeeSearch(this.pcg, this.known, this.point);
   }
 }
 
@@ -136,7 +147,15 @@ function mutableRegions(ty: Ty): readonly Region[] {
         if (arg.kind === "type") return mutableRegions(arg.ty);
         return arg.kind === "lifetime" && arg.region !== undefined ? [arg.region] : [];
       });
-    default:
+    case "primitive":
+    case "rawPtr":
+    case "anonymous":
+    case "associated":
+    case "opaque":
+    case "dyn":
+    case "fnPtr":
+    case "fnDef":
+    case "pattern":
       return ty.regions;
   }
 }

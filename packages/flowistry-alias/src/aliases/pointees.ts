@@ -1,7 +1,8 @@
 // Follows the graph's edges from a projection back to the memory that it borrows.
 import type { Node, Pcg, PcgState, PlaceNode, ProjectionNode } from "@pcg/pcg-core";
-import { erased, type Place, type Places, type Region } from "@pcg/rust-mir";
+import { erased, type Place, type Places, type Point, type Region } from "@pcg/rust-mir";
 import { type Alias, aliasKey, lastTarget } from "./alias.js";
+import { cellRegionsInto } from "./cells.js";
 
 /** How far a search has come. `steps` lead from the borrowed place to the memory that is asked about. */
 interface Trail {
@@ -22,8 +23,9 @@ export class PointeeSearch {
   private readonly places: Places;
 
   constructor(
-    pcg: Pcg,
+    private readonly pcg: Pcg,
     private readonly state: PcgState,
+    private readonly point: Point,
   ) {
     this.places = pcg.facts.places;
   }
@@ -54,9 +56,44 @@ export class PointeeSearch {
   private start(place: Place, region: Region, trail: Trail): void {
     const holders = this.state.holders(place, region);
     // `[_]` is any of several pointers.
-    const definite =
-      trail.definite && holders.length === 1 && !place.path.some(({ step }) => step?.kind === "index");
+    const isElement = place.path.some(({ step }) => step?.kind === "index");
+    const cellRegions = cellRegionsInto(this.pcg, region);
+    const definite = trail.definite && holders.length === 1 && !isElement && cellRegions.length === 0;
     for (const holder of holders) this.pending.push([holder, { ...trail, definite }]);
+    if (cellRegions.length > 0) this.addAllLentFor(cellRegions, { ...trail, definite });
+  }
+
+  private addAllLentFor(regions: readonly Region[], trail: Trail): void {
+    const { body, facts } = this.pcg;
+    const isLent = (region: Region): boolean => regions.some((it) => facts.outlives.anywhere(region).has(it));
+    for (const loan of facts.loansInScope(this.point)) {
+      if (!isLent(loan.region)) continue;
+      // A call may have put only a part of what was lent into the cell.
+      const isWhole = trail.target !== undefined && erased(loan.place.ty) === erased(trail.target.ty);
+      const found = this.descend(loan.place, isWhole ? trail : { ...trail, steps: [], target: undefined });
+      this.add({
+        kind: "place",
+        ...found,
+        definite: false,
+        mutable: trail.mutable && loan.kind !== "shared",
+      });
+    }
+    for (let argument = 1; argument <= body.argCount; argument++) {
+      const place = this.places.local(argument);
+      for (const region of place.ty.regions.filter(isLent)) this.visitRemote(place, region, trail);
+    }
+    for (const { statements } of body.blocks) {
+      for (const it of statements) {
+        const constant =
+          it.kind === "assign" &&
+          it.rvalue.kind === "use" &&
+          it.rvalue.operand.kind === "constant" &&
+          it.rvalue.operand;
+        if (!constant || !this.places.of(it.target).ty.regions.some(isLent)) continue;
+        const name = body.statics.get(/alloc\d+/.exec(constant.text)?.[0] ?? "") ?? constant.text;
+        this.add({ kind: "static", name, part: true, definite: false, mutable: false });
+      }
+    }
   }
 
   private finish(): Alias[] {

@@ -1,52 +1,50 @@
-import { type AnalyseOptions, analyse } from "@pcg/pcg-core";
-import type { Path } from "@pcg/rust-mir";
-import type { BodyEntry, Crate } from "@pcg/rust-mir/toolchain";
-import { dependences, type FlowOptions } from "./dependences.js";
-import type { CallTerminator, Summary } from "./effects.js";
+import type { AnalyseOptions } from "@pcg/pcg-core";
+import type { Crate } from "@pcg/rust-mir/toolchain";
+import type { Models, ModelTable } from "../models/model.js";
+import { modelTable } from "../models/std.js";
+import { Program } from "../program/program.js";
+import { Instances } from "../solve/instances.js";
 
-/** The functions of one crate, each analysed once, when a call first enters it. */
-export class Callees {
-  private readonly summaries = new Map<string, Summary | undefined>();
-  private readonly byLastName = new Map<string, BodyEntry[]>();
+export interface MemoryOptions {
+  /** Treat what lies behind a shared reference as writable. */
+  readonly ignoreMutability?: boolean;
+  /** Let any two references of one type alias, as an analysis without lifetimes must. */
+  readonly aliasByType?: boolean;
+  /** Models of functions and types, beside the built-in ones. Pass the same list each time, so that summaries are kept. */
+  readonly models?: readonly Models[];
+}
+
+/** Keeps one analysis for each set of options. */
+export class Analyses {
+  private readonly known = new WeakMap<ModelTable, Instances[]>();
 
   constructor(
-    private readonly crate: Crate,
-    private readonly options: AnalyseOptions = {},
-  ) {
-    for (const entry of crate.bodies) {
-      const name = last(entry.name).replace(/#\d+$/, "");
-      this.byLastName.set(name, [...(this.byLastName.get(name) ?? []), entry]);
-    }
-  }
+    private readonly crates: readonly Crate[],
+    private readonly options: AnalyseOptions,
+    private readonly hasStatics: boolean,
+  ) {}
 
-  /** @internal Nothing for a callee that is not known for certain, or that is already being entered. */
-  summaryOf({ callee }: CallTerminator, options: FlowOptions): Summary | undefined {
-    const entry =
-      callee.kind === "constant" && callee.ty?.kind === "fnDef" ? this.find(callee.ty.path) : undefined;
-    if (!entry || entry.rejections) return undefined;
-    const key = `${entry.id} ${!!options.ignoreMutability} ${!!options.aliasByType}`;
-    if (!this.summaries.has(key)) {
-      this.summaries.set(key, undefined);
-      this.summaries.set(key, dependences(analyse(this.crate.body(entry), this.options), options).summary());
-    }
-    return this.summaries.get(key);
-  }
-
-  private find({ name, self }: Path): BodyEntry | undefined {
-    const namesakes = this.byLastName.get(last(name)) ?? [];
-    const owner = name.slice(0, Math.max(0, name.lastIndexOf("::")));
-    const type = self ? (self.kind === "named" ? self.path.name : "") : owner;
-    const ending =
-      self && owner ? `<${last(type)} as ${last(owner)}>::${last(name)}` : `${last(type)}::${last(name)}`;
-    // A trait's own method is only a default, so a call through the trait needs a type of this crate.
-    const matches = namesakes.filter((entry) => {
-      const plain = entry.name.replace(/#\d+$/, "");
-      return this.crate.layouts.has(type) ? `::${plain}`.endsWith(`::${ending}`) : !self && plain === name;
-    });
-    return matches.length === 1 ? matches[0] : undefined;
+  under({ ignoreMutability = false, aliasByType = false, models: added }: MemoryOptions): Instances {
+    const models = modelTable(added);
+    const all = this.known.get(models) ?? [];
+    this.known.set(models, all);
+    const key = +ignoreMutability + 2 * +aliasByType;
+    all[key] ??= new Instances(
+      new Program(this.crates, { models, ignoreMutability, aliasByType }, this.hasStatics),
+      this.options,
+    );
+    return all[key];
   }
 }
 
-function last(path: string): string {
-  return path.slice(path.lastIndexOf(":") + 1);
+/** The functions of a crate, or of the crates of a workspace. Each is summarised when a call first needs it. */
+export class Callees {
+  /** @internal */
+  readonly analyses: Analyses;
+
+  constructor(crate: Crate, options?: AnalyseOptions);
+  constructor(crates: readonly Crate[], options?: AnalyseOptions);
+  constructor(crate: Crate | readonly Crate[], options: AnalyseOptions = {}) {
+    this.analyses = new Analyses([crate].flat(), options, false);
+  }
 }

@@ -1,10 +1,34 @@
-import { endOf, instructionAt, type Point } from "@pcg/rust-mir";
-import { encloses, parseSyntax, type Range } from "@pcg/rust-mir/toolchain";
+import {
+  childByField,
+  encloses,
+  endOf,
+  instructionAt,
+  nodesAround,
+  type Place,
+  type Point,
+  type Range,
+  rangeOf,
+  SourceMap,
+  type SyntaxNode,
+} from "@pcg/rust-mir";
+import { parseSyntaxWithMacroArguments } from "@pcg/rust-mir/toolchain";
 import type { Definition, Dependences } from "../flow/dependences.js";
-import { SourceMap } from "./source-map.js";
-import { field, frame, isSame, merge, nodesAround } from "./syntax.js";
+import type { Approximation } from "../lower/operation.js";
+import { frame, isSame, merge } from "./syntax.js";
 
 export type Direction = "backward" | "forward";
+
+/** Some source text, or the value that a place has just before a point. */
+export type Criterion = Range | { readonly point: Point; readonly place: Place };
+
+/** What slicing needs of the source map. */
+interface Ranges {
+  readonly item: SyntaxNode;
+  /** The points outside cleanup blocks. */
+  readonly points: readonly Point[];
+  readonly own: SourceMap["own"];
+  rangeAt(point: Point): Range | undefined;
+}
 
 const BRANCHES = ["if_expression", "match_expression", "while_expression", "for_expression"];
 const PARAMETERS = ["parameter", "self_parameter"];
@@ -31,10 +55,41 @@ export async function slice(
   selection: Range,
   direction: Direction = "backward",
 ): Promise<Range[]> {
-  const map = new SourceMap(flow.pcg, await parseSyntax(lines));
-  const { points, definitions } = criterion(flow, map, selection, direction);
+  const { body } = flow.pcg;
+  const source = {
+    name: body.locals[0].span?.file ?? "",
+    lines,
+    root: await parseSyntaxWithMacroArguments(lines),
+  };
+  return sliceWithApproximations(flow, new SourceMap(body, source), selection, direction).ranges;
+}
+
+/** The same, with the places in it where flows were assumed. The map must have its source. */
+export function sliceWithApproximations(
+  flow: Dependences,
+  sourceMap: SourceMap,
+  selection: Criterion,
+  direction: Direction,
+): { ranges: Range[]; approximated: (Approximation & Range)[] } {
+  const { source } = sourceMap;
+  if (!source) throw new TypeError(`the source of ${sourceMap.name} is needed to slice it`);
+  const map: Ranges = {
+    item: sourceMap.item ?? source.root,
+    points: flow.pcg.facts.cfg.points({ cleanup: false }),
+    own: (span) => sourceMap.own(span),
+    rangeAt: (point) => {
+      const span = sourceMap.spanAt(point);
+      return span && rangeOf(span);
+    },
+  };
+  const { points, definitions } =
+    "place" in selection
+      ? { points: [], definitions: definitionsOfPlace(flow, selection.point, selection.place, direction) }
+      : criterion(flow, map, selection, direction);
   const all = direction === "backward" ? flow.backward(definitions) : flow.forward(definitions);
   const included = new Set([...points, ...all.flatMap((it) => (it.kind === "input" ? [] : it.point))]);
+  for (const point of direction === "backward" ? included : [])
+    for (const initialiser of initialisersNeededAt(flow, point)) included.add(initialiser);
   const ranges = withoutLiteralGuards(map, [...included]).flatMap((point) => widen(flow, map, point));
   for (const definition of all) {
     const { argument } = definition.kind === "input" ? definition : { argument: undefined };
@@ -46,12 +101,27 @@ export async function slice(
         .slice(-1),
     );
   }
-  return merge(ranges, lines);
+  const approximated = flow.approximations(all).flatMap(({ point, ...approximation }) => {
+    const range = map.rangeAt(point);
+    return range ? [{ ...approximation, ...range }] : [];
+  });
+  return { ranges: merge(ranges, source.lines), approximated };
+}
+
+/** `&mut x` and `*boxed = 1` make no sense without the variable, even if nothing of its first value is left. */
+function initialisersNeededAt(flow: Dependences, point: Point): Point[] {
+  const { body, facts } = flow.pcg;
+  const it = instructionAt(body, point);
+  if (it.kind !== "assign") return [];
+  if (it.rvalue.kind === "ref" || it.rvalue.kind === "rawPtr")
+    return flow.initialisersOf(point, it.rvalue.place);
+  const { owned, step } = facts.places.of(it.target);
+  return owned && step?.kind === "deref" ? flow.initialisersOf(point, it.target) : [];
 }
 
 function criterion(
   flow: Dependences,
-  map: SourceMap,
+  map: Ranges,
   selection: Range,
   direction: Direction,
 ): { points: Point[]; definitions: Definition[] } {
@@ -80,7 +150,7 @@ function criterion(
           encloses(parameter ?? range, range)));
     if (isMeant && !isCapture) definitions.push(...flow.ofArgument(local));
   }
-  if (overlaps(field(map.item, "return_type"))) {
+  if (overlaps(childByField(map.item, "return_type"))) {
     for (const block of facts.cfg.order.map((id) => body.blocks[id])) {
       if (block.terminator.kind === "return")
         definitions.push(...flow.ofPlace(endOf(block), facts.places.local(0)));
@@ -108,28 +178,35 @@ function criterion(
       isSame(map.rangeAt(point) as Range, selection) &&
       facts.places.accesses[point].some(({ place }) => named.has(place.local)),
   );
-  if (mentions.length > 0 && nodesAround(map.item, selection).some(({ type }) => type === "token_tree"))
+  if (mentions.length > 0 && nodesAround(map.item, selection).some(({ type }) => type === "macro_invocation"))
     points = mentions;
   for (const point of points) {
     definitions.push(...flow.at(point), ...(direction === "backward" ? flow.controlling(point) : []));
     for (const { kind, place } of facts.places.accesses[point]) {
       if (kind === "write" || kind === "result" || !named.has(place.local)) continue;
-      const own = flow.ofPlace(point, place);
-      // Forwards, a variable stands for its own value, not for what it was borrowed from.
-      const isOwn = (it: Definition): boolean =>
-        it.kind === "input"
-          ? it.argument === place.local
-          : facts.places.accesses[it.point].at(-1)?.place.local === place.local;
-      definitions.push(
-        ...(direction === "backward"
-          ? own
-          : own
-              .filter(isOwn)
-              .flatMap((it) => (it.kind === "input" ? flow.ofArgument(place.local) : flow.at(it.point)))),
-      );
+      definitions.push(...definitionsOfPlace(flow, point, place, direction));
     }
   }
   return { points, definitions };
+}
+
+function definitionsOfPlace(
+  flow: Dependences,
+  point: Point,
+  place: Place,
+  direction: Direction,
+): Definition[] {
+  const all = flow.ofPlace(point, place);
+  if (direction === "backward") return all;
+  // Forwards, a variable stands for its own value, not for what it was borrowed from.
+  const { accesses } = flow.pcg.facts.places;
+  const isCapture = place.local === 1 && flow.pcg.body.kind !== "function";
+  return all.flatMap((it) => {
+    if (it.kind !== "input")
+      return accesses[it.point].at(-1)?.place.local === place.local ? flow.at(it.point) : [];
+    if (it.argument !== place.local) return [];
+    return isCapture && it.name !== undefined ? flow.ofParameter(it.name) : flow.ofArgument(place.local);
+  });
 }
 
 /** rustc assigns `()` for every block and statement, with the span of the whole. */
@@ -139,7 +216,7 @@ function isUnit({ pcg }: Dependences, point: Point): boolean {
 }
 
 /** `if false { return }` tells what follows it nothing, so it shows only for what it encloses. */
-function withoutLiteralGuards(map: SourceMap, points: readonly Point[]): Point[] {
+function withoutLiteralGuards(map: Ranges, points: readonly Point[]): Point[] {
   return points.filter((point) => {
     const range = map.rangeAt(point);
     const guard =
@@ -158,7 +235,7 @@ function withoutLiteralGuards(map: SourceMap, points: readonly Point[]): Point[]
 }
 
 /** A point's own text, the rest of its statement, and the header of what it branches for. */
-function widen(flow: Dependences, map: SourceMap, point: Point): Range[] {
+function widen(flow: Dependences, map: Ranges, point: Point): Range[] {
   const range = map.rangeAt(point);
   if (!range || isUnit(flow, point)) return [];
   const around = nodesAround(map.item, range);
@@ -190,7 +267,7 @@ function widen(flow: Dependences, map: SourceMap, point: Point): Range[] {
     )
   ) {
     const [type, exit] = [
-      field(map.item, "return_type"),
+      childByField(map.item, "return_type"),
       around.find((it) => it.type === "return_expression"),
     ];
     ranges.push(...(type ? [type] : []), ...(exit ? frame(exit) : []));

@@ -1,29 +1,8 @@
-// Ranges and syntax nodes.
-import type { Span } from "@pcg/rust-mir";
-import { comparePositions, encloses, type Range, type SyntaxNode } from "@pcg/rust-mir/toolchain";
-
-export function rangeOf({ line, column, endLine, endColumn }: Span): Range {
-  return { start: { line, column }, end: { line: endLine, column: endColumn } };
-}
+// The ranges that a slice shows of a construct.
+import { childByField, comparePositions, encloses, type Range, type SyntaxNode } from "@pcg/rust-mir";
 
 export function isSame(a: Range, b: Range): boolean {
   return encloses(a, b) && encloses(b, a);
-}
-
-/** The nodes around a range, innermost first, out to `root`. */
-export function nodesAround(root: SyntaxNode, range: Range): SyntaxNode[] {
-  const nodes: SyntaxNode[] = [];
-  for (let node: SyntaxNode | undefined = root; node; node = node.children.find((it) => encloses(it, range)))
-    nodes.unshift(node);
-  return nodes;
-}
-
-export function field(node: SyntaxNode, name: string): SyntaxNode | undefined {
-  return node.children.find((it) => it.field === name);
-}
-
-export function descendants(node: SyntaxNode, type: string): SyntaxNode[] {
-  return node.type === type ? [node] : node.children.flatMap((it) => descendants(it, type));
 }
 
 /** A construct's own text: without the expressions and statements in it, but with the braces of its blocks. */
@@ -37,20 +16,23 @@ export function frame(node: SyntaxNode): Range[] {
   };
   switch (node.type) {
     case "let_declaration":
-      return subtract(node, [...contents(field(node, "value")), ...contents(field(node, "alternative"))]);
+      return subtract(node, [
+        ...contents(childByField(node, "value")),
+        ...contents(childByField(node, "alternative")),
+      ]);
     case "expression_statement":
       return subtract(node, contents(node.children[0]));
     case "return_expression":
       return subtract(node, contents(node.children[1]));
     case "if_expression":
       return subtract(node, [
-        ...contents(field(node, "consequence")),
-        ...contents(field(node, "alternative")),
+        ...contents(childByField(node, "consequence")),
+        ...contents(childByField(node, "alternative")),
       ]);
     case "match_expression":
       return subtract(
         node,
-        (field(node, "body")?.children ?? []).flatMap((arm) => contents(field(arm, "value"))),
+        (childByField(node, "body")?.children ?? []).flatMap((arm) => contents(childByField(arm, "value"))),
       );
     case "loop_expression":
     case "while_expression":

@@ -1,40 +1,122 @@
-import { Callees, type Direction, dependences, slice as sliceOf } from "@pcg/flowistry-alias";
-import { encloses, type Range } from "@pcg/rust-mir/toolchain";
+import {
+  Callees,
+  type Criterion,
+  type Direction,
+  dependences,
+  describeApproximation,
+  sliceWithApproximations,
+} from "@pcg/flowistry-alias";
+import { analyse } from "@pcg/pcg-core";
+import { encloses, type Range, readPlaceAt, type SourceMap } from "@pcg/rust-mir";
+import { type Crate, sourceMapsAt } from "@pcg/rust-mir/toolchain";
 import { EXIT, UsageError } from "../errors.js";
-import { loadPcg } from "../load.js";
-import type { Flags, Invocation } from "../options.js";
+import { type Flags, type Invocation, limitsOf } from "../options.js";
 import { printable, usesColour } from "../output/terminal.js";
-import { bodiesAt, parseSelection } from "../position.js";
+import { bodiesAt, locateLine, parseSelection, substitutionNote } from "../position.js";
+import { selectionAt } from "../selection.js";
+import { readModels } from "./flows.js";
 
 export interface SliceFlags extends Flags {
   readonly direction: Direction;
   readonly recurse?: boolean;
   readonly ignoreMutability?: boolean;
   readonly aliasByType?: boolean;
+  readonly models?: string[];
 }
 
-export async function slice(position: string, flags: SliceFlags, invocation: Invocation): Promise<number> {
-  const { file, range } = parseSelection(position);
-  const { found, lines } = await bodiesAt(file, range.start, flags, invocation);
-  for (const body of found) {
-    const { borrowChecker, ignoreMutability, aliasByType, direction } = flags;
-    const callees = flags.recurse
-      ? new Callees(body.crate, { borrowChecker, seconds: flags.maxSeconds })
-      : undefined;
-    const flow = dependences(loadPcg(body, flags), { ignoreMutability, aliasByType, callees });
-    const ranges = await sliceOf(flow, lines, range, direction);
+/** A body that the user may mean, and what to slice in it. */
+interface Candidate {
+  /** Its own, and the others that were selected. */
+  readonly crates: readonly Crate[];
+  readonly map: SourceMap;
+  readonly criterion: Criterion;
+}
+
+export async function slice(
+  [position, name]: [string, string | undefined],
+  flags: SliceFlags,
+  invocation: Invocation,
+): Promise<number> {
+  const { borrowChecker, ignoreMutability, aliasByType, direction } = flags;
+  const models = flags.models?.map(readModels);
+  const { file, candidates } = await candidatesAt(position, name, flags, invocation);
+  for (const { crates, map, criterion } of candidates) {
+    const options = { borrowChecker, seconds: flags.maxSeconds };
+    const callees = new Callees(crates, options);
+    const flow = dependences(analyse(map.body, options), {
+      ignoreMutability,
+      aliasByType,
+      models,
+      callees: flags.recurse ? callees : undefined,
+      staticsFrom: callees,
+    });
+    const { ranges, approximated } = sliceWithApproximations(flow, map, criterion, direction);
     if (ranges.length === 0) continue;
-    const json = { format: "pcg-slice", version: 1, function: body.entry.name, file, direction, ranges };
-    const { line = 1, endLine = lines.length } = body.entry.span ?? {};
-    const first = Math.min(line, ranges[0].start.line);
-    process.stdout.write(
-      flags.json ? `${JSON.stringify(json, undefined, 2)}\n` : listing(lines, first, endLine, ranges),
+    if (flags.json) {
+      const json = {
+        format: "pcg-slice",
+        version: 1,
+        function: map.body.name,
+        file,
+        direction,
+        ranges,
+        approximated,
+      };
+      process.stdout.write(`${JSON.stringify(json, undefined, 2)}\n`);
+      return EXIT.ok;
+    }
+    const lines = map.source?.lines ?? [];
+    const around = map.closure ?? map.item;
+    const first = Math.min(around?.start.line ?? Number.POSITIVE_INFINITY, ranges[0].start.line);
+    const last = Math.max(around?.end.line ?? 0, ranges[ranges.length - 1].end.line);
+    process.stdout.write(listing(lines, first, last, ranges));
+    const notes = new Set(
+      approximated.map((it) => `  line ${it.start.line}: ${printable(describeApproximation(it))}\n`),
     );
+    if (notes.size > 0) process.stdout.write(`\nThe slice may hold too much, since:\n${[...notes].join("")}`);
     return EXIT.ok;
   }
   throw new UsageError(
     `there is nothing to slice at ${position}: select a variable, an expression or a statement in a function`,
   );
+}
+
+async function candidatesAt(
+  position: string,
+  name: string | undefined,
+  flags: Flags,
+  invocation: Invocation,
+): Promise<{ file: string; candidates: Candidate[] }> {
+  const given = /:\d+:\d+-[\d:]*$/.test(position) ? parseSelection(position) : undefined;
+  const [, path, line, column] = /^(.+?):(\d+)(?::(\d+))?$/s.exec(position) ?? [];
+  const file = given?.file ?? path;
+  if (!file)
+    throw new UsageError(`expected FILE:LINE, FILE:LINE:COL or FILE:LINE:COL-LINE:COL, not ${position}`);
+  if (given && name !== undefined) throw new UsageError(`give a range or the name \`${name}\`, not both`);
+  const at = given?.range.start ?? { line: +line, column: column === undefined ? undefined : +column };
+  const { found, crates } = await bodiesAt(file, at, flags, invocation);
+  const candidates: Candidate[] = [];
+  for (const crate of new Set(found.map((it) => it.crate))) {
+    const maps = (await sourceMapsAt(crate, file, at, limitsOf(flags))).map(({ map }) => map);
+    const source = maps[0]?.source;
+    const range = given?.range ?? (source && selectionAt(source, at, name));
+    if (!range) continue;
+    // Innermost first. The code of an `async fn`, with its parameters, is in a closure that nobody wrote.
+    const around = maps.filter(({ closure }) => !closure || encloses(closure, range)).reverse();
+    candidates.push(...around.map((map) => ({ crates, map, criterion: range })));
+  }
+  if (candidates.length > 0 || name === undefined) return { file, candidates };
+  const located = await locateLine(position, flags, invocation);
+  const note = substitutionNote(located);
+  if (note) process.stderr.write(`${note}\n`);
+  const { crate, map, point } = located;
+  const others = crates.filter(({ handle }) => handle !== crate.handle);
+  return {
+    file,
+    candidates: [
+      { crates: [crate, ...others], map, criterion: { point, place: readPlaceAt(located, name) } },
+    ],
+  };
 }
 
 /** On a terminal the rest is dimmed. Elsewhere the slice is underlined with `^`. */

@@ -22,6 +22,7 @@ export {
   encloses,
   type Position,
   parseSyntax,
+  parseSyntaxWithMacroArguments,
   type Range,
   readLines,
   type SyntaxNode,

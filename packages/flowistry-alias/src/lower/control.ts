@@ -1,13 +1,16 @@
 // Which branches decide whether a block runs. A panic ends the program, so what follows a check that
 // may panic does not depend on it. An early return does not, so what follows it does.
-import type { Pcg } from "@pcg/pcg-core";
-import type { BlockId } from "@pcg/rust-mir";
+import type { BlockId, Body } from "@pcg/rust-mir";
 
-export function controlDependences({ body, facts }: Pcg): (readonly BlockId[])[] {
+const NOT_TAKEN = new Set(["unwind", "imaginary", "drop"]);
+
+export function controlDependences(body: Body, order: readonly BlockId[]): (readonly BlockId[])[] {
   const controllers: BlockId[][] = body.blocks.map(() => []);
   if (!body.blocks.some(({ terminator }) => terminator.kind === "switchInt")) return controllers;
-  const successors = body.blocks.map((_, id) => facts.cfg.normalSuccessors(id));
-  const blocks = facts.cfg.order.filter((id) => !body.blocks[id].cleanup);
+  const successors = body.blocks.map(({ terminator }) => [
+    ...new Set(terminator.successors.filter(({ label }) => !NOT_TAKEN.has(label)).map(({ block }) => block)),
+  ]);
+  const blocks = order.filter((id) => !body.blocks[id].cleanup);
   const predecessors: BlockId[][] = body.blocks.map(() => []);
   for (const block of blocks) for (const next of successors[block]) predecessors[next].push(block);
   const returns = blocks.filter((id) => ["return", "tailCall"].includes(body.blocks[id].terminator.kind));
