@@ -94,6 +94,7 @@ export function runAnalysis(facts: BorrowFacts, tick: () => void): Analysis {
       else arrivals.set(successor, [{ from: id, editor: exit }]);
     }
   }
+  decisions.forgetConjunctions();
   return { facts, loops, blocks, overruled, names, tick };
 }
 

@@ -3,7 +3,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
-import { analyse } from "@pcg/pcg-core";
+import { analyse, type Pcg } from "@pcg/pcg-core";
 import { dump } from "@pcg/rust-mir/toolchain";
 import { header, median, row } from "./measure.js";
 
@@ -60,19 +60,21 @@ export async function benchScaling(scratch: string): Promise<void> {
       writeFileSync(file, `pub fn f(mut p: (u32, u32), k: u32) {\n${body(n)}\n}`);
       const [crate] = await dump(file);
       const parsed = crate.body(crate.bodies[0]);
-      const runs = Array.from({ length: 7 }, () => {
-        collect();
-        const [memory, start] = [process.memoryUsage().heapUsed, performance.now()];
-        const pcg = analyse(parsed);
-        const ms = performance.now() - start;
-        collect();
-        return {
-          ms,
-          megabytes: (process.memoryUsage().heapUsed - memory) / 2 ** 20,
-          statements: pcg.body.pointCount,
-        };
-      });
-      return [runs[0].statements, median(runs.map((it) => it.ms)), median(runs.map((it) => it.megabytes))];
+      // The heap also gains and loses about a megabyte of compiled code, so several results are kept and share that.
+      const copies = (30 * size) / n;
+      const kept: Pcg[] = [];
+      const times: number[] = [];
+      analyse(parsed);
+      collect();
+      const before = process.memoryUsage().heapUsed;
+      while (kept.length < copies) {
+        const start = performance.now();
+        kept.push(analyse(parsed));
+        times.push(performance.now() - start);
+      }
+      collect();
+      const megabytes = (process.memoryUsage().heapUsed - before) / 2 ** 20 / kept.length;
+      return [parsed.pointCount, median(times), megabytes];
     };
     // The large one first, so that both meet warm code.
     const large = await measure(10 * size);

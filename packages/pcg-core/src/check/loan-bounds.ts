@@ -56,9 +56,10 @@ export class LoanBounds {
   checkBefore(
     point: Point,
     state: State,
-    touched: Iterable<Node>,
+    touched: ReadonlySet<Node>,
     paths: MovedPaths,
   ): Disagreement | undefined {
+    if (touched.size + this.stale.size + this.changedRegions.size === 0) return undefined;
     const asked = this.staleVariables(state, touched);
     this.stale.clear();
     this.changedRegions.clear();
@@ -78,7 +79,8 @@ export class LoanBounds {
       else relations.step(point);
     }
     const target = places.accesses[point].at(-1);
-    if (target) this.stale.add(target.place.local);
+    const isAssigned = target?.kind === "write" || target?.kind === "result";
+    if (isAssigned && target.place.ty.regions.length > 0) this.stale.add(target.place.local);
   }
 
   /** Checks the state on a CFG edge and, at a join, the part of the joined state that belongs to it. */
@@ -90,7 +92,7 @@ export class LoanBounds {
   ): Disagreement | undefined {
     const { facts } = this.analysis;
     const point = facts.body.blocks[way.to].start;
-    const paths = facts.movedPaths(way.to);
+    const paths = { moved: (local: Local) => facts.movedPaths(way.to).moved(local) };
     for (const local of this.staleVariables(state, touched)) {
       const found = this.compare(state, local, point, paths);
       if (found) return found;
@@ -124,7 +126,7 @@ export class LoanBounds {
     state: State,
     local: Local,
     point: Point,
-    paths: MovedPaths,
+    paths: Pick<MovedPaths, "moved">,
     way?: WayIn,
   ): Disagreement | undefined {
     const { facts, names, tick } = this.analysis;

@@ -46,6 +46,11 @@ export class Decisions {
   /** `tick` lets a time limit interrupt a diagram that grows too large. */
   constructor(private readonly tick: () => void) {}
 
+  /** Frees what only spares `and` some work. It is the part of a finished analysis that grows fastest. */
+  forgetConjunctions(): void {
+    this.conjunctions.clear();
+  }
+
   add(block: BlockId, left: readonly BlockId[], right: readonly BlockId[]): Decision {
     return { order: this.nodes.push(undefined) - 1, block, left, right, table: this };
   }

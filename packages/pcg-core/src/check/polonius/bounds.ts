@@ -104,7 +104,9 @@ export class Bounds {
       mayDieAt: (point) => {
         const accesses = places.accesses[point];
         if (accesses.length === 1) return accesses[0].place.path[0].ty.regions;
-        return accesses.flatMap(({ place }) => place.path[0].ty.regions);
+        const regions: Region[] = [];
+        for (const { place } of accesses) regions.push(...place.path[0].ty.regions);
+        return regions;
       },
     };
   }

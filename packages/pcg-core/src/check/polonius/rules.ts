@@ -80,6 +80,7 @@ export class Relations {
   /** Applies a statement, and goes on to the next point of its block. */
   step(point: Point): void {
     const mentioned = this.apply(point);
+    if (this.contains.size + this.supersets.size === 0) return;
     this.dropDead(mentioned, point + 1);
     this.dropDead(this.input.mayDieAt(point), point + 1);
   }
@@ -118,8 +119,9 @@ export class Relations {
   /** R3 and R6 along a CFG edge, after `apply` of the terminator. */
   towards(successor: BlockId): Relations {
     const next = this.copy();
-    const regions = [...this.contains.keys(), ...this.supersets.keys(), ...this.subsets.keys()];
-    next.dropDead(regions, this.input.blocks[successor].first);
+    for (const regions of [this.contains, this.supersets, this.subsets]) {
+      next.dropDead(regions.keys(), this.input.blocks[successor].first);
+    }
     return next;
   }
 
