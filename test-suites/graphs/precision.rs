@@ -113,3 +113,22 @@ pub fn an_argument_stored_deep_behind_another_stays<'a>(to: &mut ((Option<&'a u8
     mark(); //> remote(x)↓'a => to↓'a
     eat(to);
 }
+
+pub fn a_store_meets_only_the_borrows_of_its_own_path(c: bool, a: u8) {
+    let (mut v, mut w, mut s) = (vec![], vec![], &0);
+    let mut to = &mut w;
+    if c { s = &a } else { to = &mut v }
+    to.push(s);
+    eat((v, w));
+}
+
+pub fn a_root_must_be_reached_on_one_path(c: bool, a: u8, b: u8) {
+    let mut r = &a;
+    let mut t = &*r;
+    if c { r = &b; eat(r); }
+    while more() {
+        mark(); //~ b => t↓
+        t = &*t;
+    }
+    eat(t);
+}

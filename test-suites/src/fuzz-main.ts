@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { dump } from "@pcg/rust-mir/toolchain";
-import { checkGenerated, damageDumps, generateProgram } from "./index.js";
+import { checkGenerated, damageDumps, generateProgram, WITH_CELLS } from "./index.js";
 
 const { values } = parseArgs({
   options: { seed: { type: "string", default: "1" }, rounds: { type: "string", default: "50" } },
@@ -12,7 +12,7 @@ const { values } = parseArgs({
 const folder = mkdtempSync(join(tmpdir(), "pcg-fuzz-"));
 for (let seed = +values.seed; seed < +values.seed + +values.rounds; seed++) {
   const file = join(folder, `seed_${seed}.rs`);
-  generateProgram(file, { seed, functions: 100 });
+  generateProgram(file, { seed, functions: 100, ...(seed % 2 === 0 && WITH_CELLS) });
   const results = [await checkGenerated(file, "nll"), await checkGenerated(file, "polonius")];
   const [crate] = await dump(file);
   results.push(damageDumps(crate, seed, 100));

@@ -95,6 +95,7 @@ function bothSides(folder, change = {}) {
     subsetBase: (point) => subsets.get(point),
     subsetOnlyAt: () => undefined,
     followsCarriedSubsets: () => true,
+    subsetsAfterJoin: "any",
     issuedAt: (point) => issued.get(point),
     killedAt: (point) => killed.get(point) ?? 0n,
     isLive: (region, point) => live.has(`${point} ${region}`),

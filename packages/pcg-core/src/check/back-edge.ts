@@ -1,17 +1,19 @@
 // Catches: an invariant that says `cursor` borrows only from `a`, where an iteration ends with
 // `cursor = &mut b`; or one that takes for initialised what an iteration moves.
-import type { BorrowFacts, Loan, Local, Point, Region } from "@pcg/rust-mir";
+import type { BorrowFacts, Loan, Local, Point } from "@pcg/rust-mir";
 import { loansOf } from "../graph/capability.js";
 import type { StoredEdge } from "../graph/edges.js";
 import { isMoved } from "../graph/initialisation.js";
-import { isCurrent, isFuture, type Node, placeOf } from "../graph/nodes.js";
-import { origins } from "../graph/queries.js";
+import { isCurrent, isFuture, placeOf } from "../graph/nodes.js";
 import type { State } from "../graph/state.js";
-import { heldBy } from "../loops/roots.js";
+import { loanOfEdge, loansHeld } from "./held-loans.js";
+import type { LoanNumbers } from "./polonius/loan-numbers.js";
+import type { LoanSet } from "./polonius/rules.js";
 import type { Disagreement } from "./violation.js";
 
 export function checkBackEdge(
   facts: BorrowFacts,
+  numbers: LoanNumbers,
   head: Point,
   state: State,
   invariant: State,
@@ -20,11 +22,14 @@ export function checkBackEdge(
   const report = (local: Local, problem: string): void => {
     found ??= { place: facts.places.local(local), problem };
   };
-  state.compareLocals(invariant, (local, mine, promised) => {
+  state.compareLocals(invariant, (local, mine, expected) => {
     const weaker =
-      mine.empty || (mine.expired && !promised.expired) || mine.moved.some((it) => !isMoved(promised, it));
-    if (weaker && !promised.empty) report(local, "is less initialised than the invariant says");
+      mine.empty || (mine.expired && !expected.expired) || mine.moved.some((it) => !isMoved(expected, it));
+    if (weaker && !expected.empty) report(local, "is less initialised than the invariant says");
   });
+  // An invariant forgets the loans that an assignment has killed, whose places are labelled.
+  const loanOn = (edge: StoredEdge): LoanSet =>
+    edge.source.kind === "place" && edge.source.label ? 0n : loanOfEdge(edge, numbers);
   const locals = new Set<Local>();
   state.compareNodes(invariant, (node) => {
     const place = isCurrent(node) || isFuture(node) ? placeOf(node) : undefined;
@@ -36,10 +41,10 @@ export function checkBackEdge(
     }
     if (!facts.isLive(local, head) || invariant.initialisation(local).empty) continue;
     for (const region of facts.body.locals[local].ty.regions) {
-      const promised = lenders(facts, invariant, local, region);
-      for (const lender of lenders(facts, state, local, region)) {
-        if (!promised.has(lender)) report(local, "holds a borrow that the invariant does not let it hold");
-      }
+      const [held, allowed] = [state, invariant].map((it) =>
+        loansHeld(it, facts.places.local(local), region, loanOn),
+      );
+      if ((held & ~allowed) !== 0n) report(local, "holds a borrow that the invariant does not let it hold");
     }
   }
   return found;
@@ -57,20 +62,4 @@ export function edgeThatDiffers(state: State, other: State): StoredEdge | undefi
 
 function loansFrom(facts: BorrowFacts, state: State, local: Local): Set<Loan> {
   return new Set(loansOf(state, facts.places.local(local)).map(({ edge }) => edge.loan));
-}
-
-/** The loans and arguments that a local's borrows come from. */
-function lenders(facts: BorrowFacts, state: State, local: Local, region: Region): Set<Loan | Node> {
-  const found = new Set<Loan | Node>();
-  const reached = heldBy({ state, facts }, local, region);
-  for (const node of reached) {
-    if (node.kind === "remote" || (node.kind === "projection" && node.base.kind === "remote"))
-      found.add(node);
-    for (const { edge } of state.links(node)) {
-      if (edge.kind === "borrow" && edge.target === node && edge.loan && isCurrent(edge.source))
-        found.add(edge.loan);
-    }
-    for (const origin of origins(state, node)) reached.add(origin);
-  }
-  return found;
 }

@@ -16,6 +16,7 @@ import { checkLegality } from "./legality.js";
 import { LoanBounds } from "./loan-bounds.js";
 import { activatingUses, checkActivations, checkLoanScopes } from "./loan-scopes.js";
 import { checkNodes } from "./nodes.js";
+import { LoanNumbers } from "./polonius/loan-numbers.js";
 import { checkAccess, checkActivated } from "./precondition.js";
 import type { Disagreement, Violation } from "./violation.js";
 
@@ -30,6 +31,7 @@ export function checkAnalysis(analysis: Analysis): Violation[] {
 class Checker {
   readonly violations = new Map<BlockId, Violation>();
   private readonly agreement: CompilerAgreement;
+  private readonly numbers: LoanNumbers;
   /** Absent for a body in which nothing is borrowed. */
   private readonly bounds: LoanBounds | undefined;
   private readonly arriving = new Map<BlockId, Changes>();
@@ -38,9 +40,9 @@ class Checker {
 
   constructor(private readonly analysis: Analysis) {
     const { loans, body } = analysis.facts;
-    const isLentTo = body.locals.slice(1, body.argCount + 1).some(({ ty }) => ty.regions.length > 0);
+    this.numbers = new LoanNumbers(body);
     this.agreement = new CompilerAgreement(analysis.facts);
-    this.bounds = isLentTo || body.regions.borrows.length > 0 ? new LoanBounds(analysis) : undefined;
+    this.bounds = this.numbers.count > 0 ? new LoanBounds(analysis, this.numbers) : undefined;
     this.issued = new Map(loans.map((loan) => [loan.point, loan]));
     this.activating = activatingUses(analysis.facts);
   }
@@ -126,7 +128,7 @@ class Checker {
 
   private checkBackEdge(point: Point, head: Point, state: State, invariant: State): void {
     const { facts } = this.analysis;
-    this.reportPlace("back edge", point, checkBackEdge(facts, head, state, invariant));
+    this.reportPlace("back edge", point, checkBackEdge(facts, this.numbers, head, state, invariant));
     this.replay(state, backEdgeAnnotations(facts, state, invariant), point, new Changes());
     const edge = edgeThatDiffers(state, invariant);
     if (edge) this.report("back edge", point, `its annotations miss the invariant by ${this.spell(edge)}`);

@@ -26,7 +26,7 @@ export function loansHeld(
   state: State,
   variable: Place,
   region: Region,
-  numbers: LoanNumbers,
+  loanOn: (edge: StoredEdge) => LoanSet,
   way?: WayIn,
 ): LoanSet {
   let held = 0n;
@@ -42,7 +42,7 @@ export function loansHeld(
   };
   const starts = projectionsOf(state, variable, region);
   for (const start of starts) ascend(ALWAYS, start);
-  const order = targetsFirst(starts, (node) => ascentsFrom(state, node, numbers));
+  const order = targetsFirst(starts, (node) => ascentsFrom(state, node, loanOn));
   // One sweep is enough, unless edges of different paths form a ring.
   for (let again = true; again; ) {
     again = false;
@@ -74,11 +74,11 @@ function projectionsOf(state: State, variable: Place, region: Region): Ascent[] 
   return found;
 }
 
-function ascentsFrom(state: State, node: Node, numbers: LoanNumbers): Ascent[] {
+function ascentsFrom(state: State, node: Node, loanOn: (edge: StoredEdge) => LoanSet): Ascent[] {
   const found: Ascent[] = [];
   if (node.kind === "projection") {
     for (const { edge, when } of state.links(node)) {
-      if (edge.target === node) found.push({ source: edge.source, when, loan: loanOn(edge, numbers) });
+      if (edge.target === node) found.push({ source: edge.source, when, loan: loanOn(edge) });
     }
   } else if (node.kind === "place" && node.place.parent) {
     for (const { edge, when } of state.links(state.nodes.place(node.place.parent, node.label))) {
@@ -90,8 +90,8 @@ function ascentsFrom(state: State, node: Node, numbers: LoanNumbers): Ascent[] {
   return found;
 }
 
-/** One of rustc's loans, or what the caller lends. */
-function loanOn(edge: StoredEdge, numbers: LoanNumbers): LoanSet {
+/** The loan that an edge carries: one of rustc's, or what the caller lends. */
+export function loanOfEdge(edge: StoredEdge, numbers: LoanNumbers): LoanSet {
   const { source } = edge;
   if (edge.kind === "borrow" && edge.loan) return numbers.issuedAt(edge.loan.point);
   if (source.kind === "remote") return numbers.lentThrough(source.argument);

@@ -4,10 +4,10 @@ import { type BlockId, endOf, type Local, type MovedPaths, type Point, type Regi
 import type { Analysis } from "../analysis.js";
 import type { Node } from "../graph/nodes.js";
 import type { State } from "../graph/state.js";
-import { loansHeld, variablesBelow, type WayIn } from "./held-loans.js";
+import { loanOfEdge, loansHeld, variablesBelow, type WayIn } from "./held-loans.js";
 import { Bounds } from "./polonius/bounds.js";
 import { LiveVariables } from "./polonius/live-variables.js";
-import { LoanNumbers } from "./polonius/loan-numbers.js";
+import type { LoanNumbers } from "./polonius/loan-numbers.js";
 import { ANY_LOAN, type LoanSet, type Relations, solve } from "./polonius/rules.js";
 import type { Disagreement } from "./violation.js";
 
@@ -21,7 +21,6 @@ interface LowerAndUpper {
  * bounds. A variable is asked again whenever a bound, or an edge above it, has changed.
  */
 export class LoanBounds {
-  private readonly numbers: LoanNumbers;
   private readonly variables: LiveVariables;
   private readonly bounds: Bounds;
   private readonly entries: { readonly [K in keyof LowerAndUpper]: readonly (Relations | undefined)[] };
@@ -29,9 +28,11 @@ export class LoanBounds {
   private readonly stale = new Set<Local>();
   private now: LowerAndUpper;
 
-  constructor(private readonly analysis: Analysis) {
+  constructor(
+    private readonly analysis: Analysis,
+    private readonly numbers: LoanNumbers,
+  ) {
     const { facts, loops, tick } = analysis;
-    this.numbers = new LoanNumbers(facts.body);
     this.variables = new LiveVariables(facts);
     const bounds = new Bounds(facts, this.numbers, this.variables);
     this.bounds = bounds;
@@ -135,7 +136,7 @@ export class LoanBounds {
     for (const region of place.ty.regions) {
       if (!this.bounds.isInLiveVariable(region, point)) continue;
       tick();
-      const held = loansHeld(state, place, region, this.numbers, way);
+      const held = loansHeld(state, place, region, (edge) => loanOfEdge(edge, this.numbers), way);
       const invented = held & ~upper.loansOf(region);
       const missing = lower.loansOf(region) & ~held;
       if (invented !== 0n) {

@@ -1,6 +1,6 @@
 import type { Loan, Place, Region } from "@pcg/rust-mir";
 import { ALWAYS, and, type Condition, NEVER, or, without } from "./condition.js";
-import { gives, isDetachedTarget, type StoredEdge } from "./edges.js";
+import { gives, type StoredEdge } from "./edges.js";
 import { isFuture, isSuspended, type Node, type PlaceNode, type ProjectionNode } from "./nodes.js";
 import type { Link, State } from "./state.js";
 
@@ -110,16 +110,14 @@ export function holders(state: State, place: Place, region: Region): Map<Project
   return found;
 }
 
-/** The nodes whose borrows or memory a node is directly derived from. */
-export function origins(state: State, node: Node): Node[] {
-  const found: Node[] = [];
-  if (node.kind === "projection") {
-    for (const { edge } of state.links(node)) if (edge.target === node) found.push(edge.source);
-  } else if (node.kind === "place") {
-    for (const { edge } of expansionsTo(state, node)) {
-      if (edge.via) found.push(edge.via);
-      if (!isDetachedTarget(node.place)) found.push(edge.source);
-    }
+/** The nodes of a place and its parts that hold borrows for a region. */
+export function holdersWithin(state: State, root: Place, region: Region): Set<Node> {
+  const found = new Set<Node>();
+  for (const place of subtree(state, root)) {
+    if (!place.ty.regions.includes(region)) continue;
+    for (const node of holders(state, place, region).keys()) found.add(node);
+    // A loop may have lent a place to a future node directly.
+    found.add(state.nodes.future(place, region));
   }
   return found;
 }

@@ -11,7 +11,14 @@ import type { Access, Loan, Place, Region } from "@pcg/rust-mir";
 import { ALWAYS, and, type Condition, include, NEVER, without } from "../graph/condition.js";
 import type { BorrowEdge, StoredEdge } from "../graph/edges.js";
 import type { Node, ProjectionNode } from "../graph/nodes.js";
-import { downstream, outerRegion, pathsWherePresent, pathsWithEdges, subtree } from "../graph/queries.js";
+import {
+  downstream,
+  holdersWithin,
+  outerRegion,
+  pathsWherePresent,
+  pathsWithEdges,
+  subtree,
+} from "../graph/queries.js";
 import { isDead, isHeld, removeDeadLeaves, scheduleCleanup } from "../rules/cleanup.js";
 import type { Editor } from "../rules/editor.js";
 import { futuresReachedFrom } from "../rules/evaluated.js";
@@ -20,7 +27,7 @@ import { linkToFutureProjections, moveFutureEdges, resumePointer, suspend } from
 import { weakenPart } from "../rules/join.js";
 import { hasLoanInScope, labelTarget } from "../rules/pack.js";
 import { unpackTo } from "../rules/unpack.js";
-import { heldBy, type Root, rootsOf } from "./roots.js";
+import { type Root, rootsOf } from "./roots.js";
 import type { Loop } from "./structure.js";
 import type { Usage } from "./usage.js";
 
@@ -130,7 +137,7 @@ function borrowSourcesOf(editor: Editor, usage: Usage): BorrowSource[] {
           include(futures, waiting, when);
       }
       const find = (): Root[] => {
-        roots ??= rootsOf(state, usage, heldBy(editor, local, region));
+        roots ??= rootsOf(state, usage, holdersWithin(state, root, region));
         return roots;
       };
       sources.push({ region, roots: find, futures });

@@ -2,13 +2,12 @@
 //
 //     let mut at = &mut *list;          *list -> at↓'a
 //     while .. { at = &mut at.next; }   the loop changes at↓'a, and leaves *list alone: *list is the root
-import type { Local, Region } from "@pcg/rust-mir";
-import { ALWAYS, type Condition } from "../graph/condition.js";
-import type { BorrowEdge } from "../graph/edges.js";
+import { ALWAYS, and, type Condition, include, NEVER } from "../graph/condition.js";
+import { type BorrowEdge, isDetachedTarget, type StoredEdge } from "../graph/edges.js";
 import { isCurrent, isFuture, isOwnFuture, isSuspended, type Node, placeOf } from "../graph/nodes.js";
-import { holders, origins, pathsWithEdges, subtree } from "../graph/queries.js";
+import { expansionsTo, pathsWithEdges } from "../graph/queries.js";
 import type { State } from "../graph/state.js";
-import type { Editor } from "../rules/editor.js";
+import { LeavesFirst } from "../rules/leaves-first.js";
 import type { Usage } from "./usage.js";
 
 /** Something blocked that the loop leaves as it is: a borrowed place, or a projection. */
@@ -19,40 +18,43 @@ export interface Root {
   readonly borrow?: Pick<BorrowEdge, "mode" | "loan">;
 }
 
-/** The nodes of a local and its parts that hold borrows for a region. */
-export function heldBy(editor: Pick<Editor, "state" | "facts">, local: Local, region: Region): Set<Node> {
-  const { state, facts } = editor;
-  const found = new Set<Node>();
-  for (const place of subtree(state, facts.places.local(local))) {
-    if (!place.ty.regions.includes(region)) continue;
-    for (const node of holders(state, place, region).keys()) found.add(node);
-    // A loop may have lent a place to a future node directly.
-    found.add(state.nodes.future(place, region));
-  }
-  return found;
-}
-
-/** The closest roots that some nodes block. All between them and the nodes is the loop's to cut. */
+/**
+ * The closest roots that some nodes block. All between them and the nodes is the loop's to cut.
+ * A chain counts only if one path has all its edges: after `t = &*r; if c { r = &b }`, b is no root of t.
+ */
 export function rootsOf(state: State, usage: Usage, start: ReadonlySet<Node>): Root[] {
-  const roots: Root[] = [];
-  const reached = new Set(start);
-  for (const node of reached) {
+  const roots = new Map<Node | StoredEdge, Root>();
+  const reached = new Map<Node, Condition>();
+  const queue = new LeavesFirst();
+  const reach = (node: Node, when: Condition): void => {
+    const before = reached.get(node);
+    include(reached, node, when);
+    if (reached.get(node) !== before && (node.kind === "place" || node.kind === "projection"))
+      queue.push(node);
+  };
+  for (const node of start) reach(node, ALWAYS);
+  for (let node = queue.pop(); node; node = queue.pop()) {
+    const within = reached.get(node) as Condition;
     if (node.kind === "place") {
-      for (const origin of origins(state, node)) reached.add(origin);
-    } else if (node.kind === "projection" && node.base.kind !== "place" && !isFuture(node)) {
-      roots.push({ node, when: ALWAYS });
+      for (const { edge, when } of expansionsTo(state, node)) {
+        if (edge.via) reach(edge.via, and(within, when));
+        if (!isDetachedTarget(node.place)) reach(edge.source, and(within, when));
+      }
+    } else if (node.base.kind !== "place" && !isFuture(node)) {
+      roots.set(node, { node, when: ALWAYS });
     } else if (isStable(state, usage, node)) {
-      roots.push({ node, when: pathsWithEdges(state, node) });
+      roots.set(node, { node, when: and(within, pathsWithEdges(state, node)) });
     } else {
       for (const { edge, when } of state.links(node)) {
-        if (edge.target !== node) continue;
+        const both = edge.target === node ? and(within, when) : NEVER;
+        if (both === NEVER) continue;
         const isRoot = edge.kind === "borrow" && (edge.source.kind !== "place" || !edge.source.label);
-        if (isRoot) roots.push({ node: edge.source, when, borrow: edge });
-        else reached.add(edge.source);
+        if (isRoot) roots.set(edge, { node: edge.source, when, borrow: edge });
+        else reach(edge.source, both);
       }
     }
   }
-  return roots;
+  return [...roots.values()];
 }
 
 /** Whether a projection outlasts the loop as it is, so that the invariant can hang from it. */

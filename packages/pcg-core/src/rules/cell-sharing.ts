@@ -29,6 +29,7 @@ const NONE: readonly never[] = [];
 
 export class CellSharing {
   private readonly stores = new Map<Point, Map<Region, readonly Sharer[]>>();
+  private readonly owners = new Map<Region, Local>();
 
   constructor(
     private readonly facts: BorrowFacts,
@@ -59,12 +60,12 @@ export class CellSharing {
   /** Those of a target that is part of a larger value, and those of an operand that another operand's borrows can reach. */
   private regionsStoredAt(point: Point): Region[] {
     const { operands, target } = this.regionsAt(point);
-    const stored = target?.place.parent ? [...target.place.ty.regions] : [];
+    const stored = new Set(target?.place.parent ? target.place.ty.regions : NONE);
     for (const region of operands.length > 1 ? operands : NONE) {
       const reached = this.facts.outlives.byPoint(region, point);
-      for (const other of operands) if (other !== region && reached.has(other)) stored.push(other);
+      for (const other of operands) if (other !== region && reached.has(other)) stored.add(other);
     }
-    return stored;
+    return [...stored];
   }
 
   /** The groups of regions of the accessed places that a point's constraints make equal. */
@@ -109,8 +110,13 @@ export class CellSharing {
       for (const region of groups.flat()) if (candidates.includes(region)) inCell.add(region);
     }
     const withEquals = (regions: Set<Region>): Set<Region> => {
-      for (const region of regions)
-        for (const other of groupsOf.get(region)?.flat() ?? NONE) regions.add(other);
+      const groups = new Set<readonly Region[]>();
+      for (const region of regions) {
+        for (const group of groupsOf.get(region) ?? NONE) {
+          if (!groups.has(group)) for (const other of group) regions.add(other);
+          groups.add(group);
+        }
+      }
       return regions;
     };
     withEquals(inCell);
@@ -124,9 +130,9 @@ export class CellSharing {
     stored: ReadonlyMap<Point, Region[]>,
   ): void {
     const { body, cfg, places } = this.facts;
-    const owners = new Map(
-      body.locals.flatMap(({ ty }, local) => ty.regions.map((it) => [it, local] as const)),
-    );
+    body.locals.forEach(({ ty }, local) => {
+      for (const region of ty.regions) this.owners.set(region, local);
+    });
     const entries = new Map<number, Classes>([[0, new Map()]]);
     const equateAll = (classes: Classes, groups: readonly Region[][]): void => {
       for (const group of groups) if (tracked.has(group[0])) equate(classes, group);
@@ -138,14 +144,7 @@ export class CellSharing {
       if (target && isWrite(target) && !isOperandToo) forget(classes, target);
       equateAll(classes, equalities.get(point) ?? NONE);
       const seen = (stored.get(point) ?? NONE).filter((region) => tracked.has(region));
-      if (seen.length > 0) {
-        const sharersOf = (region: Region): Sharer[] =>
-          [...(classes.get(region) ?? [region])].flatMap((other) => {
-            const local = owners.get(other);
-            return local === undefined ? [] : [{ local, region: other }];
-          });
-        this.stores.set(point, new Map(seen.map((region) => [region, sharersOf(region)])));
-      }
+      if (seen.length > 0) this.recordStores(point, seen, classes);
       for (const access of accesses) {
         const endsValue = access.kind === "move" || access.kind === "drop" || access.kind === "storageDead";
         if (endsValue && !(isOperandToo && access.place.local === target?.place.local))
@@ -168,6 +167,27 @@ export class CellSharing {
         }
       }
     }
+  }
+
+  /** A variable that the point moves or overwrites shares nothing afterwards. Mostly that leaves no one. */
+  private recordStores(point: Point, regions: readonly Region[], classes: Classes): void {
+    const gone = this.facts.places.accesses[point].flatMap((access) =>
+      !access.place.parent && (access.kind === "move" || isWrite(access)) ? [access.place.local] : [],
+    );
+    const byClass = new Map<Iterable<Region>, Sharer[]>();
+    const stores = new Map<Region, readonly Sharer[]>();
+    for (const stored of regions) {
+      const equal = classes.get(stored) ?? [stored];
+      const sharers =
+        byClass.get(equal) ??
+        [...equal].flatMap((region) => {
+          const local = this.owners.get(region);
+          return local === undefined || gone.includes(local) ? [] : [{ local, region }];
+        });
+      byClass.set(equal, sharers);
+      if (sharers.length > 0) stores.set(stored, sharers);
+    }
+    this.stores.set(point, stores);
   }
 
   private regionsAt(point: Point): { operands: readonly Region[]; target: Access | undefined } {

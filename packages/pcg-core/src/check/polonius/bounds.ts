@@ -4,7 +4,7 @@
 //
 // The lower bound has only what a statement's own constraints demand. It kills loans only in a body with
 // loops, whose invariants forget labels. And it carries a subset past its statement only from a borrower
-// back to its lender, because Polonius's R3 is coarser than the graph is meant to be:
+// back to its lender, and past a join only if every way has it. Polonius is coarser than the graph should be:
 //
 //     let first = v[0];                                 'v: 'first lasts, so for Polonius `first` holds b
 //     v.push(&b);
@@ -63,6 +63,7 @@ export class Bounds {
       subsetBase: (point) => this.located.get(point),
       subsetOnlyAt: () => undefined,
       followsCarriedSubsets: () => true,
+      subsetsAfterJoin: "any",
       killedAt: () => 0n,
       isLive: (region, point) => alwaysLive.has(region) || this.isInLiveVariable(region, point),
     };
@@ -79,7 +80,8 @@ export class Bounds {
       subsetEverywhere: NO_SUBSETS,
       subsetBase: (point) => lasting.get(point),
       subsetOnlyAt: (point) => own.get(point),
-      followsCarriedSubsets: (at) => at !== "join" && this.mayStoreBehindPointer(at),
+      followsCarriedSubsets: (point) => this.mayStoreBehindPointer(point),
+      subsetsAfterJoin: "every",
       killedAt: (point) => kills?.get(point) ?? 0n,
       isLive: (region, point) => this.isInLiveVariable(region, point),
     };

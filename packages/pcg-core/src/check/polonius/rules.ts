@@ -34,8 +34,10 @@ export interface PoloniusInput {
   subsetBase(point: Point): Subsets | undefined;
   /** Subsets that R3 does not carry on to the next point. Polonius itself has none. */
   subsetOnlyAt(point: Point): Subsets | undefined;
-  /** Whether R5 follows the subsets that R3 has carried to a statement or a join. In Polonius it always does. */
-  followsCarriedSubsets(at: Point | "join"): boolean;
+  /** Whether R5 follows, at a statement, the subsets that R3 has carried there. In Polonius it always does. */
+  followsCarriedSubsets(point: Point): boolean;
+  /** Which subsets hold after a join: those of any way in, as in Polonius, or only those of every way. */
+  readonly subsetsAfterJoin: "any" | "every";
   issuedAt(point: Point): { readonly region: Region; readonly loan: LoanSet } | undefined;
   killedAt(point: Point): LoanSet;
   isLive(region: Region, point: Point): boolean;
@@ -55,7 +57,7 @@ export class Relations {
 
   static onEntry(input: PoloniusInput): Relations {
     const relations = new Relations(input);
-    for (const [region, loans] of input.lentByCaller) relations.addLoans(region, loans, "join");
+    for (const [region, loans] of input.lentByCaller) relations.addLoans(region, loans);
     relations.dropDead([...relations.contains.keys()], input.blocks[input.order[0]].first);
     return relations;
   }
@@ -125,28 +127,49 @@ export class Relations {
     return next;
   }
 
-  /** Adds what another way into the same point brings. Returns whether anything was new. */
+  /** Adds what another way into the same point brings. Returns whether anything changed. */
   join(other: Relations): boolean {
-    let grew = false;
+    let changed =
+      this.input.subsetsAfterJoin === "any" ? this.addSubsetsOf(other) : this.keepSubsetsOf(other);
+    for (const [region, loans] of other.contains) if (this.addLoans(region, loans)) changed = true;
+    return changed;
+  }
+
+  private addSubsetsOf(other: Relations): boolean {
+    let changed = false;
     for (const [longer, shorter] of other.supersets) {
       for (const region of shorter) {
         if (!this.addSubset(longer, region)) continue;
-        if (this.input.followsCarriedSubsets("join")) this.addLoans(region, this.loansOf(longer), "join");
-        grew = true;
+        this.addLoans(region, this.loansOf(longer));
+        changed = true;
       }
     }
-    for (const [region, loans] of other.contains) if (this.addLoans(region, loans, "join")) grew = true;
-    return grew;
+    return changed;
   }
 
-  /** R5: the loans that are new to a region go on into every superset. */
-  private addLoans(start: Region, loans: LoanSet, at: Point | "join"): boolean {
+  private keepSubsetsOf(other: Relations): boolean {
+    let changed = false;
+    for (const [longer, shorter] of this.supersets) {
+      for (const region of shorter) {
+        if (other.supersets.get(longer)?.has(region)) continue;
+        shorter.delete(region);
+        this.subsets.get(region)?.delete(longer);
+        changed = true;
+      }
+    }
+    return changed;
+  }
+
+  /** R5: the loans that are new to a region go on into every superset. `point` is absent at a join. */
+  private addLoans(start: Region, loans: LoanSet, point?: Point): boolean {
     if ((loans & ~this.loansOf(start)) === 0n) return false;
     const { input } = this;
+    const followsCarried =
+      point === undefined ? input.subsetsAfterJoin === "any" : input.followsCarriedSubsets(point);
     const graphs = [
-      input.followsCarriedSubsets(at) ? this.supersets : undefined,
+      followsCarried ? this.supersets : undefined,
       input.subsetEverywhere,
-      at === "join" ? undefined : input.subsetOnlyAt(at),
+      point === undefined ? undefined : input.subsetOnlyAt(point),
     ];
     const pending: [Region, LoanSet][] = [[start, loans]];
     for (let next = pending.pop(); next; next = pending.pop()) {
