@@ -124,10 +124,10 @@ pub fn a_store_meets_only_the_borrows_of_its_own_path(c: bool, a: u8) {
 
 pub fn a_root_must_be_reached_on_one_path(c: bool, a: u8, b: u8) {
     let mut r = &a;
-    let mut t = &*r;
+    let mut t = r;
     if c { r = &b; eat(r); }
+    // b reaches r on one path, and r reaches t on the other. The check fails if t is said to hold b.
     while more() {
-        mark(); //~ b => t↓
         t = &*t;
     }
     eat(t);

@@ -141,7 +141,7 @@ export class Bounds {
   /**
    * The subsets that last beyond their statement:
    * - from the target back to an operand, as `'r: 'v` for `r: &mut Vec<&'r T> = &mut v`;
-   * - those that a function value takes along, as `'a: 'b` for `f: fn(&'a T) -> &'b T = shorten`.
+   * - those of a function item, as `'a: 'b` for `f: fn(&'a T) -> &'b T = shorten`.
    */
   private lastingSubsets(point: Point, graph: Graph): Graph {
     const lasting: Graph = new Map();
@@ -149,15 +149,12 @@ export class Bounds {
     const target = accesses.at(-1);
     if (target?.kind !== "write" && target?.kind !== "result") return lasting;
     const { ty } = target.place;
-    const isFunction = ty.kind === "fnDef" || (ty.kind === "ref" && ty.target.kind === "fnDef");
+    if (ty.kind === "fnDef") return graph;
     const operands = new Set(accesses.slice(0, -1).flatMap(({ place }) => place.ty.regions));
-    for (const region of operands.size > 0 || isFunction ? ty.regions : []) {
-      for (const other of reachable(graph, region)) {
-        if (isFunction && other !== region && ty.regions.includes(other)) link(lasting, region, other);
-        if (!operands.has(other) || !reachable(graph, other).has(region)) continue;
-        link(lasting, region, other);
-        if (isFunction) link(lasting, other, region);
-      }
+    const reached = new Map([...operands].map((region) => [region, reachable(graph, region)]));
+    for (const region of operands.size > 0 ? ty.regions : []) {
+      for (const other of reachable(graph, region))
+        if (reached.get(other)?.has(region)) link(lasting, region, other);
     }
     return lasting;
   }
