@@ -204,6 +204,15 @@ pub fn handle_in_a_map(secret: i32) -> i32 {
     out
 }
 // case: flow
+pub fn handle_moved_by_a_boxed_closure(secret: i32) -> i32 {
+    let (cell, mut slot) = (Rc::new(Cell::new(0)), None);
+    let fill: Box<dyn FnOnce()> = Box::new(|| slot = Some(cell.clone()));
+    fill();
+    slot.unwrap().set(secret);
+    let out = cell.get();
+    out
+}
+// case: flow
 pub fn destructor_of_another_crate(secret: i32) -> i32 {
     let mut bytes = Vec::new();
     { let mut writer = std::io::BufWriter::new(&mut bytes); writer.write_all(&[secret as u8]).unwrap(); }

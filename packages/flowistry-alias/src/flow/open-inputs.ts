@@ -6,7 +6,7 @@ import type { PointsTo } from "../solve/points-to.js";
 import { escapingAllocations } from "../solve/summary.js";
 
 export function inputsThatMayAlias(pointsTo: PointsTo): (a: Location, b: Location) => boolean {
-  let published: ReadonlySet<Location> | undefined;
+  let published: ReadonlyMap<Location, Location> | undefined;
   const isOutside = ({ kind, derefs, top }: Location): boolean => {
     if (kind !== "allocation") return kind === "static" || (kind === "argument" && derefs > 0);
     published ??= escapingAllocations(pointsTo, { throughResult: false });

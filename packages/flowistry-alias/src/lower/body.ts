@@ -34,7 +34,7 @@ import {
 } from "./operation.js";
 import { isUnion, type PlaceValue, placeValue } from "./places.js";
 import { fateOf } from "./results.js";
-import { callBySignature } from "./signature.js";
+import { callBySignature, mixPointersWithin } from "./signature.js";
 import { forgetType } from "./unseen.js";
 
 /** All pointers that were ever turned into numbers. */
@@ -211,8 +211,10 @@ class BodyLowering {
     if (
       cast.includes("FnPointer") ||
       (cast.includes("Unsize") && count(target.type) > 0 && source.type !== target.type)
-    )
+    ) {
+      mixPointersWithin(this.program, site, source);
       forgetType(this.calls, site, source, target.access, target.type);
+    }
   }
 
   private terminator(site: Site, terminator: Terminator): void {

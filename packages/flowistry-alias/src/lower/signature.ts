@@ -36,7 +36,7 @@ export function callBySignature(
   const isThreaded = args.some(({ type }) => contents.of(type).threads);
   // What it allocates could be linked to a handle that it is given, so that handle's memory stands for it.
   const isLinked = args.some(({ type }) => program.reachOf(type).hasSharedMemory);
-  const allocation = isLinked ? undefined : within(site.code.allocation(), BEYOND);
+  const allocation = isLinked ? undefined : within(site.code.allocation(), SOMEWHERE);
   if (allocation && isThreaded && contents.of(result.type).handle) writes.push(allocation);
   if (writes.length > 0) {
     const mixed = site.code.temporary();
@@ -86,28 +86,33 @@ function passPointers(
           all.some((it) => it.as === as) &&
           ((as === "handle" && holds.handle) || (holds.borrows && mayLend(from, as, into))),
       );
-      const isOwn = from === into;
-      const lends = all.filter(
-        ({ as, steps }) =>
-          kinds.includes(as) &&
-          !(isOwn && (as === "outer" || steps.at(-1) === BEYOND || steps.at(-2) === CELL)),
-      );
-      if (lends.length > 0)
-        emit(
-          site,
-          "copy",
-          holder,
-          [poolOf(from, lends, `${from} ${kinds} ${isOwn} ${isReadOnly}`, isReadOnly)],
-          { carries: "pointers" },
-        );
+      const fitting = all.filter((it) => kinds.includes(it.as));
+      const lends =
+        from === into
+          ? fitting.filter((it) =>
+              canMoveInto(
+                it,
+                holder.root === arg.access.root ? holder.steps.slice(arg.access.steps.length) : [],
+              ),
+            )
+          : fitting;
+      if (lends.length === 0) return;
+      const key = `${from} ${isReadOnly} ${lends.map((it) => all.indexOf(it))}`;
+      emit(site, "copy", holder, [poolOf(from, lends, key, isReadOnly)], { carries: "pointers" });
     });
   };
   const holds = program.contents.of(result.type);
   const isReadOnly = program.contents.modelOf(result.type)?.readOnly === true && !holds.cell;
   if (holds.borrows || holds.handle) give(result.access, holds, "result", isReadOnly);
-  if (allocation && (holds.handle || (holds.borrows && holds.cell))) {
+  if (allocation && holds.handle) {
     emit(site, "address", result.access, [allocation], { carries: "pointers" });
-    give(allocation, holds, "result");
+    give(allocation, { borrows: false, handle: true }, "result");
+  }
+  // An `Rc<&T>` keeps its borrows in memory of its own, which the arguments must not lead to.
+  if (holds.borrows && (holds.handle || holds.cell)) {
+    const own = within(site.code.allocation(), SOMEWHERE);
+    emit(site, "address", result.access, [own], { carries: "pointers" });
+    give(own, holds, "result");
   }
   args.forEach((arg, into) => {
     for (const { steps, holds } of program.reachOf(arg.type).writes) {
@@ -116,8 +121,27 @@ function passPointers(
       const holder = within(arg.access, ...steps);
       give(holder, holds, into);
       // An `Option<Rc<_>>` may have been empty. A value of an unknown type has had memory of its own all along.
-      if (allocation && holds.handle && !isWhole)
-        emit(site, "address", holder, [allocation], { carries: "pointers" });
+      if (!allocation || !holds.handle || isWhole) continue;
+      emit(site, "address", holder, [allocation], { carries: "pointers" });
+      if (holds.borrows) give(allocation, holds, into);
     }
   });
+}
+
+/**
+ * Whether a callee can store one of a value's pointers elsewhere in the same value. No borrow can be stored
+ * behind itself. Within a value without known parts, that was assumed when the value was made.
+ */
+function canMoveInto({ as, steps }: Lendable, holder: readonly string[]): boolean {
+  if (as === "outer" || steps.at(-1) === BEYOND || steps.at(-2) === CELL) return false;
+  const lent = steps.slice(0, -1);
+  const isBehindItself = lent.every((step, i) => step === holder[i]);
+  // An `Rc` can hold itself.
+  return as === "handle" || !isBehindItself;
+}
+
+/** A value is about to become a `dyn`, whose methods may store any of its pointers wherever it can write. */
+export function mixPointersWithin(program: Program, site: Site, value: Value): void {
+  const nothing = { access: site.code.temporary(), type: program.types.scalar };
+  passPointers(program, site, [value], nothing, undefined, () => true);
 }

@@ -130,6 +130,15 @@ export const STD_SHARING: readonly FunctionModel[] = [
     paths: ["{tracing,tracing_futures}::Instrument::{instrument,in_current_span}"],
     effects: ["result = arg1"],
   },
+  // `select!` and `join!` poll their futures from a closure.
+  {
+    paths: ["{std::future,tokio::{macros::support,future::poll_fn}}::poll_fn"],
+    effects: ["result.function = arg1"],
+  },
+  {
+    paths: ["<{std::future,tokio::future::poll_fn}::PollFn as std::future::Future>::poll"],
+    effects: ["result = arg1.*.function(arg2)"],
+  },
   // The one runtime that most async code runs on. Without these, all that a task captures would be mixed.
   {
     paths: ["tokio::{spawn,task::{spawn,spawn_local}}"],

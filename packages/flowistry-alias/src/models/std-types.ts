@@ -13,7 +13,7 @@ export const STD_TYPES: readonly TypeModel[] = [
       "std::net::{IpAddr,Ipv4Addr,Ipv6Addr,SocketAddr,SocketAddrV4,SocketAddrV6,AddrParseError}",
       "std::sync::{atomic::Ordering,TryLockError}",
       "std::sync::mpsc::{RecvError,RecvTimeoutError,SendError,TryRecvError,TrySendError}",
-      "std::{cell::{BorrowError,BorrowMutError},mem::Discriminant,future::{Ready,Pending,PollFn}}",
+      "std::{cell::{BorrowError,BorrowMutError},mem::Discriminant,future::{Ready,Pending}}",
     ],
     holds: "arguments",
   },
@@ -52,6 +52,7 @@ export const STD_TYPES: readonly TypeModel[] = [
   { paths: ["std::vec::Vec", "std::collections::VecDeque"], holds: { "[]": 0 } },
   { paths: ["std::collections::{HashMap,BTreeMap}"], holds: { keys: 0, "[]": 1, hasher: 2 } },
   { paths: ["std::iter::{Map,Filter,FilterMap}"], holds: { iter: 0, function: 1 } },
+  { paths: ["std::future::PollFn", "tokio::future::poll_fn::PollFn"], holds: { function: 0 } },
   { paths: ["std::iter::{Enumerate,Copied,Cloned}"], holds: { iter: 0 } },
   { paths: ["std::iter::{Zip,Chain}"], holds: { iter: 0, other: 1 } },
 

@@ -36,7 +36,6 @@ interface Visit {
   readonly index: number;
   lowest: number;
   next: number;
-  pcg?: Pcg | null;
 }
 
 type Size = Pick<Body, "argCount" | "locals">;
@@ -49,6 +48,7 @@ export class Instances {
   readonly solved = new Set<Instance>();
   private readonly known = new Map<Scope, Instance[]>();
   private readonly lowered = new Map<Instance, Pick<Visit, "flow" | "code">>();
+  private readonly graphs = new Map<Body, Pcg | undefined>();
   private readonly calls: CallLowering;
 
   constructor(
@@ -180,13 +180,14 @@ export class Instances {
 
   /** The PCG only narrows, so a body that is too large for one loses precision and nothing else. */
   private pcgOf(visit: Visit): Pcg | undefined {
+    const { body } = visit.instance.scope;
     try {
-      if (visit.pcg === undefined) visit.pcg = analyse(visit.instance.scope.body, this.options);
+      if (!this.graphs.has(body)) this.graphs.set(body, analyse(body, this.options));
     } catch (error) {
       if (!(error instanceof LimitError || error instanceof DumpError)) throw error;
-      visit.pcg = null;
+      this.graphs.set(body, undefined);
     }
-    return visit.pcg ?? undefined;
+    return this.graphs.get(body);
   }
 
   private build(code: Code, size: Size, options: (pointsTo: PointsTo) => GraphOptions): Graph {

@@ -16,9 +16,9 @@ export type RootKind =
   | "signal";
 
 /** By coarseness: deeper paths end in an unknown part, so that walking a list ends. */
-const MAX_STEPS = [12, 5, 3, 0];
-/** By coarseness: how many allocations are told apart. */
-const MAX_ALLOCATIONS = [Number.POSITIVE_INFINITY, 8, 2, 1];
+const MAX_STEPS = [12, 4, 2];
+/** An argument keeps more, since the fields of `self` lie five steps deep in a closure of an `async fn`. */
+export const ARGUMENT_STEPS = 5;
 export const MAX_COARSENESS = MAX_STEPS.length - 1;
 const MAX_DEREFS = 4;
 
@@ -177,8 +177,6 @@ function divisionOf(step: string): number {
 }
 
 export class Memory {
-  private readonly allocations: Location[] = [];
-  private allocationCount = 0;
   private readonly roots = new Map<Root, Location>();
 
   constructor(
@@ -191,12 +189,8 @@ export class Memory {
     let location = this.roots.get(root);
     if (!location) {
       const kind = this.kindOf(root);
-      const turn =
-        kind === "allocation" ? this.allocationCount++ % MAX_ALLOCATIONS[this.coarseness] : undefined;
-      location =
-        (turn !== undefined && this.allocations[turn]) ||
-        new Location(root, kind, MAX_STEPS[this.coarseness]);
-      if (turn !== undefined) this.allocations[turn] = location;
+      const maxSteps = Math.max(MAX_STEPS[this.coarseness], kind === "argument" ? ARGUMENT_STEPS : 0);
+      location = new Location(root, kind, maxSteps);
       this.roots.set(root, location);
     }
     return location;

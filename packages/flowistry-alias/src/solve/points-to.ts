@@ -6,7 +6,15 @@
 //   all[0].set(1);                   // writes new 7 value value cell
 import { type Access, BEYOND, DEREF, type Operation, SOMEWHERE } from "../lower/operation.js";
 import { append } from "../program/items.js";
-import { isCovered, type Location, MAX_COARSENESS, Memory, overlap, type Pointer } from "./location.js";
+import {
+  ARGUMENT_STEPS,
+  isCovered,
+  type Location,
+  MAX_COARSENESS,
+  Memory,
+  overlap,
+  type Pointer,
+} from "./location.js";
 
 /** The pointers that are stored at a location, or at unknown places within it. */
 export interface Holding {
@@ -173,7 +181,7 @@ export class PointsTo {
   private store(wanted: Location, pointers: readonly Pointer[], copies: readonly Location[]): void {
     if (pointers.length + copies.length === 0) return;
     const isCrowded = !this.byLocation.has(wanted) && this.holdingsOf(wanted.top).length >= MAX_HOLDINGS;
-    const location = isCrowded ? wanted.blurred(2) : wanted;
+    const location = isCrowded ? wanted.blurred(wanted.kind === "argument" ? ARGUMENT_STEPS : 2) : wanted;
     let holding = this.byLocation.get(location);
     if (!holding) {
       holding = { location, pointers: new Set(), copies: new Set() };
@@ -184,18 +192,20 @@ export class PointsTo {
     const size = holding.pointers.size + holding.copies.size;
     for (const pointer of pointers) {
       if (holding.pointers.has(pointer) || isCovered(pointer, holding.pointers)) continue;
-      const depth = depthAt(holding.pointers.size);
+      const depth = depthAt(holding.pointers.size, pointer.location);
       holding.pointers.add(pointer.location.blurred(depth).pointer(pointer.writable));
     }
     for (const copy of copies) {
       const stored = location.isVague ? copy.child(SOMEWHERE) : copy;
-      if (!holding.copies.has(stored)) holding.copies.add(stored.blurred(depthAt(holding.copies.size)));
+      if (!holding.copies.has(stored))
+        holding.copies.add(stored.blurred(depthAt(holding.copies.size, stored)));
     }
     if (holding.pointers.size + holding.copies.size > size && this.readInPass.has(location.top))
       this.isStale = true;
   }
 }
 
-function depthAt(size: number): number {
+function depthAt(size: number, { kind }: Location): number {
+  if (kind === "argument" && size >= MAX_TARGETS && size < 8 * MAX_TARGETS) return ARGUMENT_STEPS;
   return size < MAX_TARGETS ? Number.POSITIVE_INFINITY : size < 2 * MAX_TARGETS ? 2 : 0;
 }

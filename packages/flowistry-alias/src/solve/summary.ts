@@ -2,7 +2,7 @@
 //
 //   fn rename(user: &mut User, name: String) -> u32 { user.name = name; user.id }
 //   copy  1 * 1  from  2         copy  0  from  1 * 0
-import { type Access, type Operation, SINK, SOMEWHERE, SOURCE } from "../lower/operation.js";
+import { type Access, BEYOND, type Operation, SINK, SOMEWHERE, SOURCE } from "../lower/operation.js";
 import type { Graph, Node } from "./graph.js";
 import type { Location } from "./location.js";
 import { collectPieces, type Exits, inputsOfPieces, type Piece } from "./pieces.js";
@@ -33,17 +33,18 @@ export interface SummaryOptions extends Exits {
 }
 
 /** By level of blur: the steps of a path, and the allocations, that are told apart. */
-const DEPTHS = [12, 6, 4, 2, 0];
+const DEPTHS = [12, 9, 5, 2, 0];
 const ALLOCATIONS = [24, 12, 6, 2, 1];
 export const MAX_BLUR = DEPTHS.length - 1;
 /** A larger summary is blurred, since each call pays for its size. */
-const MAX_SIZE = 1200;
+const MAX_SIZE = 2000;
 
-/** The allocations that a caller, or code that it runs, can get at. */
+/** The allocations that a caller, or code that it runs, can get at, each with the first location that leads to it. */
 export function escapingAllocations(
   pointsTo: PointsTo,
   { throughResult }: { throughResult: boolean },
-): Set<Location> {
+): Map<Location, Location> {
+  const holders = new Map<Location, Location>();
   const tops = new Set(
     pointsTo
       .tops()
@@ -52,11 +53,15 @@ export function escapingAllocations(
   for (const top of tops) {
     for (const { location, pointers, copies } of pointsTo.holdingsOf(top)) {
       if (top.kind === "argument" && location.derefs === 0) continue;
-      for (const it of [...[...pointers].map((pointer) => pointer.location), ...copies])
-        if (it.kind === "allocation") tops.add(it.top);
+      for (const it of [...[...pointers].map((pointer) => pointer.location), ...copies]) {
+        if (it.kind !== "allocation" || tops.has(it.top)) continue;
+        tops.add(it.top);
+        // What hangs on memory without known parts is as good as part of it.
+        holders.set(it.top, (location.step === BEYOND && holders.get(top)) || location);
+      }
     }
   }
-  return new Set([...tops].filter(({ kind }) => kind === "allocation"));
+  return holders;
 }
 
 export function summarise(graph: Graph, options: SummaryOptions): Summary {
@@ -74,7 +79,7 @@ export function summarise(graph: Graph, options: SummaryOptions): Summary {
     const summary = new SummaryBuilder(graph, escaping, blur);
     summary.addPointers(isVisible);
     summary.addData(pieces, inputs);
-    if (blur === MAX_BLUR || summary.size <= MAX_SIZE) return summary.finish();
+    if (blur === MAX_BLUR || summary.size <= MAX_SIZE * (blur + 1) ** 2) return summary.finish();
   }
 }
 
@@ -114,10 +119,14 @@ class SummaryBuilder {
 
   constructor(
     private readonly graph: Graph,
-    escaping: ReadonlySet<Location>,
+    escaping: ReadonlyMap<Location, Location>,
     private readonly blur: number,
   ) {
-    this.allocations = new Map([...escaping].map((top, i) => [top, `new ${i % ALLOCATIONS[blur]}`]));
+    // A caller cannot tell apart the allocations that one pointer leads to, so they become one.
+    const holders = [...new Set(escaping.values())];
+    this.allocations = new Map(
+      [...escaping].map(([top, holder]) => [top, `new ${holders.indexOf(holder) % ALLOCATIONS[blur]}`]),
+    );
   }
 
   addPointers(isVisible: (location: Location) => boolean): void {
