@@ -91,7 +91,7 @@ test("errors are in the words of a plain cargo check, without colours", async ()
       .match(/^error\[[\s\S]*?\n\n/gm)
       .sort();
   const [crate] = await dump(cwd, { keepUnchecked: true });
-  const quoted = crate.bodies.flatMap(({ rejections }) => rejections.map(({ rendered }) => rendered));
+  const quoted = crate.bodies.flatMap(({ rejections = [] }) => rejections.map(({ rendered }) => rendered));
   expect(quoted.sort()).toEqual(await errorsOfCargo());
   writeFileSync(join(cwd, "src/lib.rs"), wrong);
   const { status, stderr } = await pcg(["analyze"], { cwd });
