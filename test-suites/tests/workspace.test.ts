@@ -70,3 +70,16 @@ test("the compiler stops when the last question is given up", async () => {
   writeFileSync(join(root, "go"), "");
   expect((await workspace.crates(root))[0].bodies).toHaveLength(1);
 });
+
+test("deleting one of two logging calls drops its static, and dumps no other file again", async () => {
+  const source = (calls) => `macro_rules! log { () => { (|| { static SITE: fn() -> u8 = || 1; SITE() })() } }
+mod other;
+pub fn f() { ${calls} }`;
+  const root = folderWith({ "lib.rs": source("log!(); log!();"), "other.rs": "pub fn other() {}" });
+  const workspace = new Workspace();
+  const [before] = await workspace.crates(join(root, "lib.rs"));
+  // The other call moves, so rustc dumps its static again, which shows that this is the one that is left.
+  writeFileSync(join(root, "lib.rs"), `\n${source("log!();")}`);
+  const [after] = await workspace.crates(join(root, "lib.rs"));
+  expect([before.bodies.length, after.bodies.length, dumpsOfLastRun(after).length]).toEqual([8, 5, 4]);
+});

@@ -109,6 +109,11 @@ export function stillStanding(
   const old = new Map(kept.bodies.map((body) => [body.id, body]));
   const isUnmoved = (body: KeptBody): boolean =>
     text.isInUnchangedFile(body, kept.sources) || text.checksum(body) === body.written;
+  // Items in two closures of one function have one path, as the `static __CALLSITE` of each `debug!` may.
+  const freshCounts = countByItem(fresh);
+  const isReplaced = ({ id }: KeptBody): boolean =>
+    !renewed.has(id) &&
+    (freshCounts.get(itemPathOf(id)) ?? 0) >= (roster.items.get(itemPathOf(id)) ?? []).length;
   const verdictOn = (body: KeptBody): "stands" | "gone" | "in doubt" => {
     const owner = roster.ownerOf(body.id);
     const kinds = (roster.items.get(itemPathOf(body.id)) ?? []).map(({ kind }) => kind);
@@ -121,6 +126,7 @@ export function stillStanding(
     if (body.id.includes("~") && !isAmbiguous(body, roster)) return "in doubt";
     // What is written in a body that was edited or moved is dumped again, if it is still there.
     const parent = old.get(body.id.replace(/(?:-\{(?:closure|constant|synthetic)#\d+\})+$/, ""));
+    if (parent && isReplaced(parent)) return "gone";
     if (parent && parent !== body && renewed.has(parent.id)) {
       const isUnchecked = renewed.get(rootOf(body.id))?.unchecked === true;
       return isUnchecked || !isUnmoved(parent) ? "gone" : "in doubt";
@@ -138,12 +144,16 @@ export function stillStanding(
   // The roster must know each body by the id that rustc gave it, or it cannot be trusted with the above.
   if (kept.bodies.some((it) => it.expanded === UNKNOWN_ITEM)) return undefined;
   if (fresh.some(({ id }) => roster.ownerOf(id) === undefined)) return undefined;
-  // Items in two closures of one function can have one path, so it takes a count to see that one is gone.
-  const counts = new Map<string, number>();
-  for (const path of all.filter(({ id }) => !isAnonymous(id)).map(({ id }) => itemPathOf(id)))
-    counts.set(path, (counts.get(path) ?? 0) + 1);
-  if ([...counts].some(([path, count]) => count > (roster.items.get(path) ?? []).length)) return undefined;
+  if ([...countByItem(all)].some(([path, count]) => count > (roster.items.get(path) ?? []).length))
+    return undefined;
   return roster.missingFunctions(all).every((path) => kept.missing.includes(path)) ? standing : undefined;
+}
+
+function countByItem(bodies: readonly FoundBody[]): Map<string, number> {
+  const counts = new Map<string, number>();
+  for (const { id } of bodies)
+    if (!isAnonymous(id)) counts.set(itemPathOf(id), (counts.get(itemPathOf(id)) ?? 0) + 1);
+  return counts;
 }
 
 const UNKNOWN_ITEM = "unknown";
