@@ -6,7 +6,7 @@ mod hidden_in_impl_trait {
 }
 mod boxed_type_parameter {
     pub fn run<T: std::fmt::Debug>(value: T) -> Box<dyn std::fmt::Debug> {
-        Box::new(value) //~ `T: 'static`
+        Box::new(value) //~ as a `dyn` type that must last for `'static`
     }
 }
 mod spawned_type_parameter {

@@ -185,3 +185,18 @@ mod borrow_out_of_a_cell {
         }
     }
 }
+mod self_in_a_spawned_task {
+    fn spawn<F: std::future::Future + 'static>(_: F) {}
+    pub struct Client { name: String }
+    impl Client {
+        pub async fn start(&self) {
+            spawn(async move { self.name.len() }); //~ `spawn` requires `'static`
+        }
+    }
+}
+mod temporary_in_the_last_expression {
+    pub fn run() -> usize {
+        let cell = std::cell::RefCell::new(vec![1]);
+        match cell.borrow().len() { length => length } //~ the value of `cell.borrow()` still borrows it
+    }
+}

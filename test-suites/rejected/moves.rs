@@ -233,3 +233,15 @@ mod two_moves_and_a_missing_value {
         drop(missing); //~ has no value yet
     }
 }
+mod out_of_a_reference_pattern {
+    pub fn run(pairs: &[(String, u8)], names: &[String]) {
+        for &(name, _) in pairs {} //~ cannot move a value into `name`
+        names.iter().map(|&name| name).count(); //~ `ref name`
+    }
+}
+mod between_two_macros {
+    pub fn run(text: String) {
+        let all = vec![text];
+        assert_eq!(text, ""); //~ `text` was moved
+    }
+}

@@ -1,4 +1,4 @@
-// `npm run judge-explain -- [--seed N] [--questions N] [--all-targets] [--keep FOLDER] [PACKAGE...]`
+// `npm run judge-explain -- [--seed N] [--questions N] [--per-function N] [--all-targets] [--features F] [--keep FOLDER] [PACKAGE...]`
 // With packages, rustc judges `can` on seeded questions. Without, pcg explains the rejected programs and rustc's error index.
 import { mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -15,6 +15,8 @@ const { values, positionals } = parseArgs({
     seed: { type: "string", default: "1" },
     questions: { type: "string", default: "700" },
     "all-targets": { type: "boolean", default: false },
+    features: { type: "string", multiple: true },
+    "per-function": { type: "string", default: "4" },
     keep: { type: "string" },
   },
 });
@@ -27,12 +29,14 @@ function describe({ question, permission, errors }: Verdict): string {
 
 async function judge(target: string): Promise<void> {
   const folder = join(scratch, basename(target).replace("@", "-"));
-  const allTargets = values["all-targets"];
-  const verdicts = await judgePackage(target, folder, {
+  const options = {
     questions: +values.questions,
     seed: +values.seed,
-    allTargets,
-  });
+    allTargets: values["all-targets"],
+    features: values.features,
+    perFunction: +values["per-function"],
+  };
+  const verdicts = await judgePackage(target, folder, options);
   const count = (outcome: Verdict["rustc"]): string =>
     `${verdicts.filter(({ rustc }) => rustc === outcome).length} ${outcome}`;
   const wrong = verdicts.filter(disagrees);
@@ -40,7 +44,7 @@ async function judge(target: string): Promise<void> {
   const withMir = verdicts.filter(
     ({ question, permission }) => permission === "read" && MIR_WORDS.test(question.why),
   );
-  const lets = await checkLetLines(await copyAndDump(target, folder, allTargets));
+  const lets = await checkLetLines(await copyAndDump(target, folder, options));
   console.log(
     `${target}: ${verdicts.length / 4} questions, ${verdicts.length} accesses. rustc: ${(["accepts", "rejects", "undecided", "unaskable"] as const).map(count).join(", ")}`,
   );

@@ -51,7 +51,11 @@ const PERMISSIONS = folderWith({
   "src/lib.rs": readFileSync(suite("explain/permissions.rs"), "utf8"),
 });
 const judge = (target, options) =>
-  judgePackage(target, join(folderWith({}), "copy"), { seed: 1, ...options });
+  judgePackage(target, join(folderWith({}), "copy"), {
+    seed: 1,
+    perFunction: target === PERMISSIONS ? 10 : 1,
+    ...options,
+  });
 const described = (verdicts) =>
   verdicts.map(
     ({ question, permission }) =>

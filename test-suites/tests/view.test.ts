@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { launch } from "./browser.js";
-import { fileWith, folderWith, pcg, suite } from "./support.js";
+import { fileWith, folderWith, manifest, pcg, suite } from "./support.js";
 
 let browser: Awaited<ReturnType<typeof launch>>;
 let paper: string;
@@ -125,6 +125,24 @@ test("a rejected function is shown up to its error", async () => {
   );
   await page.keyboard.press("ArrowDown");
   expect(await page.textContent("#source [aria-current]")).toContain("let b");
+});
+
+test("a file of a package gives its own functions, with what Rust allows and the errors in its closures", async () => {
+  const folder = folderWith({
+    "Cargo.toml": manifest("shelves"),
+    "src/lib.rs": "mod shelf;\npub struct Book;\npub fn other() {}",
+    "src/shelf.rs": "use crate::Book;\npub fn f(book: Book) {\n(0..2).for_each(|_| {\ndrop(book);\n});\n}",
+  });
+  const address = await view(join(folder, "src/shelf.rs"));
+  const { page, texts } = await open(
+    `${address}#function=${encodeURIComponent("shelf::f::{closure#0}")}&line=4`,
+  );
+  expect(await texts("#functions a")).toEqual(["shelf::f", "✗ shelf::f::{closure#0}"]);
+  expect(await page.textContent("#problem")).toContain("for_each takes this closure as an FnMut");
+  await page.click('#line4 .variable:text-is("book")');
+  expect(await page.textContent("#why")).toContain(
+    "book can be read, but cannot be assigned, borrowed mutably or moved",
+  );
 });
 
 test("it does not write over another file", async () => {

@@ -90,6 +90,8 @@ export interface BorrowConflict {
   readonly kind: "borrowed" | "outlived" | "moved" | "unassigned" | "immutable" | "immovable" | "lifetime";
   /** The error of rustc's that this explains. */
   readonly error: CompilerError;
+  /** Where rustc reports it. */
+  readonly span: Span;
   readonly map: SourceMap;
   readonly point: Point;
   /** The place that is accessed, in Rust's words. */
@@ -100,7 +102,7 @@ export interface BorrowConflict {
   readonly message: string;
   /** The same in the paper's terms, if it is a matter of capabilities: "borrowing `x` needs R, but it has none". */
   readonly shortfall: string | undefined;
-  /** What happens at `error.span`. Empty if one of the steps says so. */
+  /** What happens at `span`. Empty if one of the steps says so. */
   readonly label: string;
   readonly reasons: readonly Reason[];
   readonly restrictions: readonly Restriction[];

@@ -31,16 +31,21 @@ function probeOf({ question: { place }, permission }: Trial): string {
 }
 
 /** `folder` is a copy of the package, which is changed and put back. */
-export function judgeQuestions(folder: string, questions: readonly Question[]): Verdict[] {
+export function judgeQuestions(
+  folder: string,
+  questions: readonly Question[],
+  features: readonly string[],
+): Verdict[] {
   const trials = questions.flatMap((question) => PERMISSIONS.map((permission) => ({ question, permission })));
+  const selected = features.map((it) => `--features=${it}`);
   // The other targets can only be checked while the library has no errors.
   const isInLibrary = ({ question: { file } }: Trial): boolean => /^src\/(?!bin\/|main\.rs)/.test(file);
   return [
-    ...judgeInRounds(folder, trials.filter(isInLibrary), ["--lib"]),
+    ...judgeInRounds(folder, trials.filter(isInLibrary), ["--lib", ...selected]),
     ...judgeInRounds(
       folder,
       trials.filter((it) => !isInLibrary(it)),
-      ["--bins", "--test=*"],
+      ["--bins", "--test=*", ...selected],
     ),
   ];
 }

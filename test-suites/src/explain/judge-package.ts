@@ -1,27 +1,34 @@
 // Asks seeded questions about a package, and has rustc judge the answers.
 import { cpSync, existsSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { locate } from "@pcg/rust-mir";
+import { locate, type SyntaxNode } from "@pcg/rust-mir";
 import { type Crate, dump, sourceMapsAt } from "@pcg/rust-mir/toolchain";
 import { Random } from "../random.js";
 import { judgeQuestions, type Verdict } from "./judge-can.js";
-import { askAt, type Question, sitesOf } from "./questions.js";
+import { askAt, outermostFunction, type Question, sitesOf } from "./questions.js";
 
 export interface JudgeOptions {
   readonly questions: number;
   readonly seed: number;
   /** Also ask about the binaries and the integration tests. */
   readonly allTargets?: boolean;
+  readonly features?: readonly string[];
+  /** Each question about one function costs four more runs of rustc. */
+  readonly perFunction?: number;
   /** Changes an answer before it is judged, to show that the judge notices. */
   readonly tamper?: (question: Question) => Question;
 }
 
 /** Copies a package, given as a folder or as `name@version`, to `folder` and dumps it there. */
-export async function copyAndDump(target: string, folder: string, allTargets = false): Promise<Crate[]> {
+export async function copyAndDump(
+  target: string,
+  folder: string,
+  { allTargets, features }: JudgeOptions,
+): Promise<Crate[]> {
   if (!existsSync(join(folder, "Cargo.toml")))
     cpSync(existsSync(target) ? target : (await dump(target))[0].root, folder, { recursive: true });
-  const crates = await dump(folder, { jobs: 1 });
-  const tests = allTargets ? await dump(folder, { tests: true, jobs: 1 }) : [];
+  const crates = await dump(folder, { features, jobs: 1 });
+  const tests = allTargets ? await dump(folder, { features, tests: true, jobs: 1 }) : [];
   return [
     ...crates,
     ...tests.filter(({ bodies }) => bodies.some(({ span }) => span?.file.startsWith("tests/"))),
@@ -33,18 +40,21 @@ export async function judgePackage(
   folder: string,
   options: JudgeOptions,
 ): Promise<Verdict[]> {
-  const sites = await sitesOf(await copyAndDump(target, folder, options.allTargets));
+  const sites = await sitesOf(await copyAndDump(target, folder, options));
   const random = new Random(`${options.seed}`);
   const questions = new Map<string, Question>();
+  const counts = new Map<SyntaxNode, number>();
   for (let draws = 0; questions.size < options.questions && draws < 20 * options.questions; draws++) {
-    const question = await askAt(random.pick(sites), random);
-    if (question)
-      questions.set(
-        JSON.stringify([question.file, question.position, question.place]),
-        options.tamper?.(question) ?? question,
-      );
+    const site = random.pick(sites);
+    const item = outermostFunction(site.statement);
+    const count = counts.get(item) ?? 0;
+    const question = count < (options.perFunction ?? 4) ? await askAt(site, random) : undefined;
+    const key = JSON.stringify([question?.file, question?.position, question?.place]);
+    if (!question || questions.has(key)) continue;
+    questions.set(key, options.tamper?.(question) ?? question);
+    counts.set(item, count + 1);
   }
-  return judgeQuestions(folder, [...questions.values()]);
+  return judgeQuestions(folder, [...questions.values()], options.features ?? []);
 }
 
 /** The lines that start with `let`, and those of them that are not answered with a statement of that line. */

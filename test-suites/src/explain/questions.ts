@@ -10,6 +10,7 @@ import {
   type Position,
   readWrittenPlace,
   type SourceFile,
+  type SourceMap,
   type SyntaxNode,
 } from "@pcg/rust-mir";
 import { type Crate, readSource, sourceMapsAt } from "@pcg/rust-mir/toolchain";
@@ -77,13 +78,28 @@ function canPrecede(statement: SyntaxNode, { lines }: SourceFile): boolean {
   return !/_item$|^use_|^macro_def/.test(statement.type) && !hasAttribute && isSurelyBlock && !isConstant;
 }
 
+const functions = new WeakMap<SyntaxNode, { maps: SourceMap[]; explainer: Explainer }>();
+
+export function outermostFunction(statement: SyntaxNode): SyntaxNode {
+  return ancestorsOf(statement).findLast(({ type }) => type === "function_item") ?? statement;
+}
+
 /** Nothing if the statement was not compiled, or no variable is in scope. */
 export async function askAt(
   { crate, source, statement }: Site,
   random: Random,
 ): Promise<Question | undefined> {
   const position = statement.start;
-  const maps = (await sourceMapsAt(crate, resolve(crate.root, source.name), position)).map(({ map }) => map);
+  const item = ancestorsOf(statement).find(({ type }) => type === "function_item") ?? statement;
+  let known = functions.get(item);
+  if (!known) {
+    const maps = (await sourceMapsAt(crate, resolve(crate.root, source.name), position)).map(
+      ({ map }) => map,
+    );
+    known = { maps, explainer: new Explainer(maps) };
+    functions.set(item, known);
+  }
+  const { maps, explainer } = known;
   const location = locate(maps, position);
   const variables = location?.isExact ? location.map.variablesAt(location.point, position) : [];
   if (!location || variables.length === 0) return undefined;
@@ -94,9 +110,9 @@ export async function askAt(
     const parts = partsOf(location, place);
     if (parts.length > 0) place = random.pick(parts);
   }
-  const { can, reasons, restrictions } = new Explainer(maps).explain(location, place);
+  const { can, reasons, restrictions } = explainer.explain(location, place);
   const around = ancestorsOf(statement);
-  const outermost = around.findLast(({ type }) => type === "function_item") ?? statement;
+  const outermost = outermostFunction(statement);
   const declared = variable.declaration.span?.line ?? 0;
   return {
     file: source.name,

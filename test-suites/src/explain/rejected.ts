@@ -68,8 +68,8 @@ export async function explainErrors(file: string): Promise<ExplainedError[]> {
 }
 
 const BORROW_CODES = [
-  373, 381, 382, 383, 384, 499, 500, 501, 502, 503, 504, 505, 506, 507, 508, 509, 510, 515, 521, 524, 594,
-  595, 596, 597, 621, 626, 712, 713, 716,
+  311, 373, 381, 382, 383, 384, 499, 500, 501, 502, 503, 504, 505, 506, 507, 508, 509, 510, 515, 521, 524,
+  594, 595, 596, 597, 621, 626, 700, 712, 713, 716,
 ].map((it) => `E0${it}`);
 
 /** Writes out each example of `rustc --explain` that the borrow checker, and nothing else, rejects. */
@@ -80,10 +80,11 @@ export function errorIndexExamples(folder: string): string[] {
       ([, text]) => text,
     );
     return blocks.flatMap((text, index) => {
-      // The examples of coroutines hide their first lines.
-      const hidden = /\byield\b/.test(text)
-        ? "#![feature(coroutines, coroutine_trait, stmt_expr_attributes)]\nuse std::{ops::Coroutine, pin::Pin};\n"
-        : "";
+      // The page hides some lines: the features of coroutines, and functions that an earlier example has shown.
+      const features =
+        "#![feature(coroutines, coroutine_trait, stmt_expr_attributes)]\nuse std::{ops::Coroutine, pin::Pin};\n";
+      const shown = /\bfn\b/.test(text) ? [] : (blocks[0].match(/^fn (?!main).*\}$/gm) ?? []);
+      const hidden = `${/\byield\b/.test(text) ? features : ""}${shown.join("\n")}\n`;
       const file = join(folder, `${code.toLowerCase()}_${index}.rs`);
       writeFileSync(file, hidden + (/\bfn main\b/.test(text) ? text : `fn main() {\n${text}}\n`));
       const errors = errorsOfFile(file);

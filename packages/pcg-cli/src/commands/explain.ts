@@ -21,7 +21,7 @@ export async function explain(
     .sort((a, b) => a.span.line - b.span.line || a.span.column - b.span.column);
   // With a column, an error that ends before it is less likely to be the one that is meant.
   const rank = (conflict: BorrowConflict): number =>
-    isOnAskedLine(located, conflict) ? Number(conflict.error.span.endColumn <= (asked.column ?? 0)) : 2;
+    isOnAskedLine(located, conflict) ? Number(conflict.span.endColumn <= (asked.column ?? 0)) : 2;
   const answer: Answer = {
     located,
     isNamed: texts.length > 0,

@@ -14,6 +14,8 @@ interface Mark {
   readonly span: Span;
   readonly messages: string[];
   readonly isFocus: boolean;
+  /** On one line, what leads to the focus comes first, then the focus, and then what follows it. */
+  readonly order: number;
 }
 
 export class Excerpts {
@@ -37,14 +39,19 @@ export class Excerpts {
   /** One excerpt with each line once, and then the labels' notes. */
   render(focus: Focus, labels: readonly Label[]): string[] {
     const marks: Mark[] = [
-      { span: focus.span, messages: focus.message ? [focus.message] : [], isFocus: true },
+      {
+        span: focus.span,
+        messages: focus.message ? [focus.message] : [],
+        isFocus: true,
+        order: focus.message ? 1 : -1,
+      },
     ];
     for (const label of labels) {
       const { span, message } = label;
       if (span?.file !== this.source.name) continue;
       this.shown.add(keyOf(label));
       const same = marks.find((it) => JSON.stringify(it.span) === JSON.stringify(span));
-      if (!same) marks.push({ span, messages: [message], isFocus: false });
+      if (!same) marks.push({ span, messages: [message], isFocus: false, order: isLater(label) ? 2 : 0 });
       else if (!same.messages.includes(message)) same.messages.push(message);
     }
     // An error at a borrow has no words of its own, but takes those of the label that starts with it.
@@ -67,10 +74,7 @@ export class Excerpts {
       if (skipped > 0) output.push(skipped === 1 ? row(line - 1) : paint("1;34", "  ..."));
       output.push(row(line));
       const here = marks.filter(({ span }) => span.line === line);
-      // The focus comes after the events that lead to it, unless it is a position before them.
-      const isLast = (mark: Mark): number =>
-        Number(mark.isFocus && here.some((it) => it.span.column < mark.span.column));
-      for (const mark of here.sort((a, b) => isLast(a) - isLast(b)))
+      for (const mark of here.sort((a, b) => a.order - b.order))
         output.push(...this.underline(mark).map((it) => `${gutter("")} ${it}`));
     });
     const notes = new Set(labels.flatMap(({ note }) => note ?? []));
@@ -93,6 +97,11 @@ export class Excerpts {
         ),
     );
   }
+}
+
+/** Whether a label is about why a borrow lasts, rather than how it came about. */
+export function isLater({ kind }: Label): boolean {
+  return kind === "lastUsed" || kind === "dropped" || kind === "givenBack";
 }
 
 function keyOf({ span, message }: Label): string {

@@ -33,7 +33,7 @@ function conflictJson(conflict: BorrowConflict): object {
     place: conflict.name,
     needs: conflict.needs,
     has: conflict.has,
-    span: conflict.error.span,
+    span: conflict.span,
     reasons: conflict.reasons.map(causeJson),
     code: conflict.error.code ?? null,
     kind: conflict.kind,

@@ -2,7 +2,7 @@
 import type { BorrowConflict, Label, PlaceExplanation } from "@pcg/pcg-explain";
 import type { Rejection } from "@pcg/rust-mir/toolchain";
 import { type LocatedLine, substitutionNote } from "../position.js";
-import { Excerpts, type Focus, paint, remark } from "./excerpts.js";
+import { Excerpts, type Focus, isLater, paint, remark } from "./excerpts.js";
 import { printable } from "./terminal.js";
 
 export interface Answer {
@@ -15,8 +15,8 @@ export interface Answer {
   readonly conflicts: readonly BorrowConflict[];
 }
 
-export function isOnAskedLine({ asked, line }: LocatedLine, { error: { span } }: BorrowConflict): boolean {
-  return span.line === asked.line || span.line === line;
+export function isOnAskedLine({ asked, line }: LocatedLine, { span, error }: BorrowConflict): boolean {
+  return [span.line, error.span.line].some((it) => it === asked.line || it === line);
 }
 
 export function explainText({ located, isNamed, places, rejections, conflicts }: Answer): string {
@@ -44,11 +44,16 @@ export function explainText({ located, isNamed, places, rejections, conflicts }:
 }
 
 function labelsOf({ reasons, restrictions }: Pick<PlaceExplanation, "reasons" | "restrictions">): Label[] {
-  return [...reasons, ...restrictions].flatMap(({ steps }) => steps);
+  const story = reasons.flatMap(({ steps }) => steps);
+  return [
+    ...story.filter((it) => !isLater(it)),
+    ...restrictions.flatMap(({ steps }) => steps),
+    ...story.filter(isLater),
+  ];
 }
 
 function conflictLines(excerpts: Excerpts, conflict: BorrowConflict): string[] {
-  const { error, message, label, shortfall, help, isAcceptedByPolonius } = conflict;
+  const { error, span, message, label, shortfall, help, isAcceptedByPolonius } = conflict;
   const notes = [
     ...(shortfall ? [`in the graph, ${shortfall}`] : []),
     ...(isAcceptedByPolonius
@@ -58,11 +63,11 @@ function conflictLines(excerpts: Excerpts, conflict: BorrowConflict): string[] {
       : []),
   ];
   const margin = " ".repeat(
-    `${Math.max(error.span.line, ...labelsOf(conflict).map(({ span }) => span?.line ?? 0))}`.length + 2,
+    `${Math.max(span.line, ...labelsOf(conflict).map((it) => it.span?.line ?? 0))}`.length + 2,
   );
   return [
     `${paint("1;31", `error${error.code ? `[${error.code}]` : ""}`)}${paint("1", `: ${printable(message)}`)}`,
-    ...excerpts.render({ span: error.span, message: label }, labelsOf(conflict)),
+    ...excerpts.render({ span, message: label }, labelsOf(conflict)),
     ...notes.map((it) => remark("note", it, margin)),
     ...help.map((it) => remark("help", it, margin)),
   ];

@@ -1,9 +1,17 @@
 // Puts a finding into words: one sentence for what cannot be done and why, the story behind it, and help.
 import type { Capability } from "@pcg/pcg-core";
-import { isPrefix, type Loan, type Place } from "@pcg/rust-mir";
+import {
+  encloses,
+  isPrefix,
+  type Loan,
+  type Place,
+  rangeOf,
+  type SourceVariable,
+  type Span,
+} from "@pcg/rust-mir";
 import type { BorrowConflict, CompilerError, Label } from "../model.js";
 import type { UseKind } from "../rules/loans.js";
-import { capturingClosure, whyBorrowed } from "../words/borrows.js";
+import { type BorrowStory, capturingClosure, whyBorrowed } from "../words/borrows.js";
 import { calleeName, implicitCall } from "../words/calls.js";
 import { whyEmpty } from "../words/moves.js";
 import { capabilityShortfall, participleOf, withPronoun } from "../words/phrases.js";
@@ -42,6 +50,7 @@ export function conflictOf(finding: Finding, error: CompilerError): BorrowConfli
     isAcceptedByPolonius: false,
     ...wording,
     error,
+    span: spanOf(finding, error),
     map: subject.map,
     point,
     name: subject.map.placeName(place) ?? subject.quote(place),
@@ -94,6 +103,19 @@ function wordingOf(finding: Finding, error: CompilerError): Wording {
     case "immutable":
     case "immovable": {
       const { restriction } = cause;
+      const binding = cause.kind === "immovable" ? bindingOfUnnamedValue(finding) : undefined;
+      if (binding) {
+        return {
+          kind: cause.kind,
+          place: binding.place,
+          message: `the pattern cannot move a value into \`${binding.name}\`: ${restriction.message}`,
+          label: `\`${binding.name}\` would take its value out of there`,
+          restrictions: [restriction],
+          help: [
+            `bind it by reference: leave the \`&\` out of the pattern, or write \`ref ${binding.name}\``,
+          ],
+        };
+      }
       const help =
         cause.kind === "immovable" && restriction.kind !== "captured"
           ? helpWithMovingOut(finding)
@@ -120,6 +142,16 @@ function wordingOf(finding: Finding, error: CompilerError): Wording {
       };
     }
   }
+}
+
+/** In `for &(name, _) in pairs` and `|&name| ..`, what is moved has no name but that of the binding. */
+function bindingOfUnnamedValue({ subject, point, use }: Finding): SourceVariable | undefined {
+  const target = subject.facts.places.accesses[point].at(-1)?.place;
+  const binding = target && !subject.variableOf(use.place) ? subject.variableOf(target) : undefined;
+  const isUnderReference = subject.map
+    .nodesAround(binding?.span)
+    .some(({ type }) => type === "reference_pattern");
+  return isUnderReference ? binding : undefined;
 }
 
 /** ", by `push`" for a borrow that the user did not write as one. */
@@ -159,9 +191,7 @@ function outlivedWording(finding: Finding, loan: Loan): Wording {
     use.kind === "exit" && !isSuspended ? " when the function ends" : span ? ` on line ${span.line}` : "";
   const need = demand
     ? `the borrow must last longer, because ${demand.clause}`
-    : holder
-      ? `${holder.name} still borrows it${holder.lasting.kind === "destructor" ? ", and is dropped later" : `, and is used ${holder.lasting.kind === "iteration" ? "in the next iteration" : `on line ${subject.spanAt(holder.lasting.points.at(-1) ?? point)?.line}`}`}`
-      : "it is still borrowed";
+    : stillNeeded(finding, holder);
   const end: Label = {
     kind: "dropped",
     message: isSuspended
@@ -181,4 +211,21 @@ function outlivedWording(finding: Finding, loan: Loan): Wording {
       : helpWithOutliving(subject, story, isTemporary),
     isAcceptedByPolonius: isAcceptedByPolonius(finding),
   };
+}
+
+function stillNeeded({ subject, point }: Finding, holder: BorrowStory["holder"]): string {
+  if (!holder) return "it is still borrowed";
+  const { kind, points } = holder.lasting;
+  const line = subject.spanAt(points.at(-1) ?? point)?.line;
+  const start = `${holder.name} still borrows it, and is`;
+  if (kind !== "destructor")
+    return `${start} used ${kind === "iteration" ? "in the next iteration" : `on line ${line}`}`;
+  const isSameScope = line === subject.spanAt(point)?.line && subject.variableOf(holder.place);
+  return `${start} dropped later${isSameScope ? ", since variables are dropped in the reverse order of their declaration" : ""}`;
+}
+
+/** An error in `println!("{count}")` comes with the span of the whole call. */
+function spanOf({ subject: { map }, sites }: Finding, { span }: CompilerError): Span {
+  const isMacroCall = map.nodesAround(span)[0]?.type === "macro_invocation";
+  return (isMacroCall && sites.find((it) => it && encloses(rangeOf(span), rangeOf(it)))) || span;
 }

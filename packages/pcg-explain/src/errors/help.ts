@@ -1,5 +1,5 @@
 // What would remove an error, where the story of the borrow shows it.
-import { isPrefix, overlap, type Place, typeName } from "@pcg/rust-mir";
+import { encloses, isPrefix, isStatement, overlap, type Place, rangeOf, typeName } from "@pcg/rust-mir";
 import type { Subject } from "../subject.js";
 import { type BorrowStory, capturingClosure } from "../words/borrows.js";
 import { isInLaterIteration } from "../words/branches.js";
@@ -36,19 +36,21 @@ export function helpWithLoan(
         ? ["to remove elements, use `retain`"]
         : []),
     ];
-  if (pendingCall(subject, holder.place, holder.lasting) !== undefined)
-    return [
-      ...helpWithSplitting(subject, story, use.place),
-      holder.place.ty.kind === "closure" || capturingClosure(subject, { point }) !== undefined
-        ? "let the closure capture only the fields that it needs, or copies of them"
-        : "compute one argument into a variable before the call, so that the two borrows do not overlap",
-    ];
+  if (pendingCall(subject, holder.place, holder.lasting) !== undefined) {
+    const splitting = helpWithSplitting(subject, story, use.place);
+    if (holder.place.ty.kind === "closure" || capturingClosure(subject, { point }) !== undefined)
+      return [...splitting, "let the closure capture only the fields that it needs, or copies of them"];
+    return splitting.length > 0
+      ? splitting
+      : ["compute one argument into a variable before the call, so that the two borrows do not overlap"];
+  }
   if (holder.place.local === loan.place.local)
     return [
       `${lent} is lent to itself, so the borrow never ends: look for a \`&'a mut self\` whose \`'a\` is the type's own lifetime and drop that \`'a\`, or keep an index instead of a reference`,
     ];
   const uses = holder.lasting.points.map((at) => subject.spanAt(at));
-  if (use.kind === "move" && uses.some((it) => it?.line === subject.spanAt(point)?.line))
+  const statement = subject.map.nodesAround(subject.spanAt(point)).find(isStatement);
+  if (use.kind === "move" && uses.some((it) => it && statement && encloses(statement, rangeOf(it))))
     return [
       `a value cannot move together with a borrow of it: keep an index or a range instead of ${holder.name}, or let it own its data`,
     ];

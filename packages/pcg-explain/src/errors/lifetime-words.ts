@@ -204,7 +204,7 @@ function unboundedParameter(
       : [];
   const restriction: Restriction = {
     kind: "lifetime",
-    message: `a ${names} may hold borrows that end too soon, and ${cause}`,
+    message: `a ${names} may hold borrows that end too soon, and ${cause}${demand && target?.ty.text.includes("dyn ") ? ` as a \`dyn\` type that must last for \`${lifetime}\`` : ""}`,
     steps,
     help: `add the bound ${listed(
       parameters.map((it) => `\`${it.startsWith("impl ") ? `${it} +` : `${it}:`} ${lifetime}\``),

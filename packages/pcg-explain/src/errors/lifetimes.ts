@@ -41,8 +41,8 @@ export function lifetimeFindings(subject: Subject): LifetimeFinding[] {
   body.regions.free.forEach(({ outlives }, longer) => {
     const reached = regions.shorterThan([longer]);
     for (const shorter of reached) {
-      // A closure leaves it to its parent to relate two lifetimes that are both the parent's.
-      const isParents = [longer, shorter].every((it) => it === 0 || regions.external.has(it));
+      // A closure leaves it to its parent to relate two of the parent's lifetimes. Only it knows why one must be 'static.
+      const isParents = regions.external.has(longer) && regions.external.has(shorter);
       if (!regions.isFree(shorter) || outlives.includes(shorter) || isParents) continue;
       const leading = regions.longerThan([shorter]);
       for (const link of regions.links)
@@ -81,7 +81,11 @@ function parameterFindings(subject: Subject): LifetimeFinding[] {
         point,
         use: { kind: "move", place },
         cause: { kind: "parameter", parameters },
-        sites: [subject.spanAt(point)],
+        // In `Box::new(value)`, the call and the coercion to `dyn` have one span, and the coercion makes the demand.
+        sites: [
+          ...(instruction.kind === "assign" && instruction.rvalue.kind === "cast" ? [] : [undefined]),
+          subject.spanAt(point),
+        ],
       },
     ];
   });

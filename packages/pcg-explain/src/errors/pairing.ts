@@ -2,6 +2,7 @@
 // fault at the same place by itself. An error that none fits stays unexplained.
 import { comparePositions, rangeOf, type Span } from "@pcg/rust-mir";
 import type { CompilerError } from "../model.js";
+import { isClosureCreation } from "../rules/closures.js";
 import type { Finding } from "./findings.js";
 
 const CODES: Readonly<Record<Finding["cause"]["kind"], readonly (string | undefined)[]>> = {
@@ -58,9 +59,10 @@ function isOfKind({ cause, use, subject, point }: Finding, code: string | undefi
     : (code === "E0510") === isGuard;
 }
 
-/** A restriction that pcg only suspects, or a constraint that merely restates the signature. */
-function isDoubtful({ cause }: Finding): boolean {
-  if (cause.kind === "lifetime") return cause.link.category === "BoringNoLocation";
+/** A restriction that pcg only suspects, or a constraint that merely restates the signature or a closure's needs. */
+function isDoubtful({ cause, subject, point }: Finding): boolean {
+  if (cause.kind === "lifetime")
+    return cause.link.category === "BoringNoLocation" || isClosureCreation(subject.at(point));
   return (cause.kind === "immutable" || cause.kind === "immovable") && cause.restriction.kind === "unknown";
 }
 

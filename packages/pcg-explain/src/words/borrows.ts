@@ -2,6 +2,7 @@
 import { type Loan, overlap, type Place, type Point } from "@pcg/rust-mir";
 import type { Label, Reason } from "../model.js";
 import type { Link } from "../region-graph.js";
+import { isClosureCreation } from "../rules/closures.js";
 import type { Subject } from "../subject.js";
 import { branchesAround, isInLaterIteration, loopAround, whenClause } from "./branches.js";
 import { calleeName } from "./calls.js";
@@ -123,11 +124,7 @@ export function capturingClosure(subject: Subject, { point }: Pick<Loan, "point"
   const { accesses } = subject.facts.places;
   const reference = accesses[point].at(-1)?.place;
   for (let at = point + 1; subject.facts.cfg.blockOf[at] === subject.facts.cfg.blockOf[point]; at++) {
-    const statement = subject.at(at);
-    const isClosure =
-      statement.kind === "assign" &&
-      statement.rvalue.kind === "aggregate" &&
-      statement.rvalue.aggregate.kind === "closure";
+    const isClosure = isClosureCreation(subject.at(at));
     if (
       isClosure &&
       reference &&

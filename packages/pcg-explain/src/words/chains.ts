@@ -3,8 +3,10 @@
 import { childByField, type Place, type Point, type Region, type Span, typeName } from "@pcg/rust-mir";
 import type { Label } from "../model.js";
 import { type Link, STATIC } from "../region-graph.js";
+import { isClosureCreation } from "../rules/closures.js";
 import type { Subject } from "../subject.js";
-import { calleeName, calleeType, callSpan, implicitCall, passingLabel } from "./calls.js";
+import { calleeName, calleeType, callSpan, implicitCall } from "./calls.js";
+import { passingLabel } from "./signatures.js";
 
 /** The calls that a chain enters and leaves again. */
 export function callsAlong(subject: Subject, chain: readonly Link[]): Label[] {
@@ -60,6 +62,7 @@ export function demandOf(subject: Subject, chain: readonly Link[]): Demand | und
   if (!last) return undefined;
   const region = last.shorter;
   const lifetime = lifetimeName(subject, region);
+  const duration = lifetime.startsWith("`") ? `for ${lifetime}` : lifetime;
   const spanOf = (link: Link): Span | undefined =>
     subject.map.own(link.span) || link.point === undefined ? link.span : subject.spanAt(link.point);
   const demand = (
@@ -90,12 +93,7 @@ export function demandOf(subject: Subject, chain: readonly Link[]): Demand | und
       ? end
       : undefined);
   if (returned)
-    return demand(
-      "return",
-      returned,
-      "it is returned",
-      `it is returned here, so it must last for ${lifetime}`,
-    );
+    return demand("return", returned, "it is returned", `it is returned here, so it must last ${duration}`);
   const callee = end.point === undefined ? undefined : calleeName(subject, end.point);
   if (end.point !== undefined && callee && region === STATIC) {
     const span = callSpan(subject, end.point);
@@ -111,8 +109,8 @@ export function demandOf(subject: Subject, chain: readonly Link[]): Demand | und
     return demand(
       "annotation",
       end,
-      `its type is written with ${lifetime}`,
-      `this type requires the borrow to last for ${lifetime}`,
+      lifetime.startsWith("`") ? `its type is written with ${lifetime}` : "its type says so",
+      `this type requires the borrow to last ${duration}`,
     );
   const owner = parameterWith(
     subject,
@@ -120,7 +118,8 @@ export function demandOf(subject: Subject, chain: readonly Link[]): Demand | und
     true,
   );
   const target = targetOf(end);
-  const store = callee ? owner : target && subject.variableOf(target) ? target : owner;
+  const isInClosure = end.point !== undefined && isClosureCreation(subject.at(end.point));
+  const store = isInClosure ? undefined : !callee && target && subject.variableOf(target) ? target : owner;
   if (store && store === target && !store.parent && !callee) {
     const name = subject.quote(store);
     return demand(
@@ -141,12 +140,7 @@ export function demandOf(subject: Subject, chain: readonly Link[]): Demand | und
       callee ? callSpan(subject, end.point) : spanOf(end),
     );
   }
-  return demand(
-    "other",
-    end,
-    `it must last for ${lifetime}`,
-    `this requires the borrow to last for ${lifetime}`,
-  );
+  return demand("other", end, `it must last ${duration}`, `this requires the borrow to last ${duration}`);
 }
 
 /** The parameter or captured variable whose type has a region: that very one if `isExact`, or else one equal to it. */

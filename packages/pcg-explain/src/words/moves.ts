@@ -1,11 +1,13 @@
 // Why a place is empty: what moved it, on which branch or in which iteration, or that it was never assigned.
 import { type Place, type Point, typeName } from "@pcg/rust-mir";
 import type { Label, Reason } from "../model.js";
+import { isClosureCreation } from "../rules/closures.js";
 import { historyOf } from "../rules/initialisation.js";
 import type { Subject } from "../subject.js";
 import { branchesAround, isInLaterIteration, loopAround, whenClause } from "./branches.js";
-import { calleeName, calleeType, implicitCall, writtenSignature } from "./calls.js";
+import { calleeName, calleeType, implicitCall } from "./calls.js";
 import { labelsAt, linesOf, withArticle } from "./phrases.js";
+import { writtenSignature } from "./signatures.js";
 
 export interface MoveStory {
   readonly reason: Reason;
@@ -116,11 +118,7 @@ function takerOf(subject: Subject, move: Point, path: Place): Taker {
   const lend = path.ty.kind === "ref" ? `\`&mut *${name}\`` : `\`&${name}\``;
   const statement = subject.at(move);
   if (statement.kind === "drop") return { words: " and dropped" };
-  if (
-    statement.kind === "assign" &&
-    statement.rvalue.kind === "aggregate" &&
-    statement.rvalue.aggregate.kind === "closure"
-  ) {
+  if (isClosureCreation(statement)) {
     const isAsync = /^async\b/.test(map.text(subject.spanAt(move)) ?? "");
     const help = `clone it before the ${isAsync ? "block" : "closure"} and move the clone in, or share it with an \`Rc\` or \`Arc\``;
     return { words: isAsync ? " into an `async` block" : " into a closure", help, isCloneUseless: true };
@@ -154,7 +152,10 @@ function takerOf(subject: Subject, move: Point, path: Place): Taker {
     return {
       words: " by a call",
       note: `\`${name}\` is only an \`FnOnce\`, so calling it uses it up`,
-      help: "let the closure borrow or clone what it gives away, so that it can be called again",
+      help:
+        path.ty.kind === "closure"
+          ? "let the closure borrow or clone what it gives away, so that it can be called again"
+          : `ask for an \`Fn\` or \`FnMut\` in the type of \`${name}\``,
       isCloneUseless: true,
     };
   const operator = /::ops::(?:\w+::)*(?:Add|Sub|Mul|Div|Rem|Neg|Not|Bit\w+|Sh[lr])::/.test(callee.path.name);
@@ -169,7 +170,7 @@ function takerOf(subject: Subject, move: Point, path: Place): Taker {
   const parameter = written?.parameters[index] ?? (isReceiver ? "self" : undefined);
   const note =
     parameter &&
-    `\`${written?.text ?? function_}\`${written ? ` (line ${written.line})` : ""} takes \`${parameter}\` by value, and ${withArticle(typeName(path.ty))} is not \`Copy\``;
+    `\`${written?.text ?? function_}\`${written ? ` (line ${written.line})` : ""} takes ${parameter === "_" ? "it" : `\`${parameter}\``} by value, and ${withArticle(typeName(path.ty))} is not \`Copy\``;
   const isOptional = /::(?:Option|Result)$/.test(path.ty.kind === "named" ? path.ty.path.name : "");
   const help = written
     ? `if \`${function_}\` need not own it, let it take ${isReceiver ? "`&self`" : `a \`&${typeName(path.ty)}\`, and pass ${lend}`}`

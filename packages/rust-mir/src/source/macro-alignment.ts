@@ -14,6 +14,8 @@ export interface Candidate {
   readonly isDefinedInFile: boolean;
   /** Its code may lie wholly before or after the pieces. */
   readonly isOptional: boolean;
+  /** It has made earlier code. More of that would usually lie within the earlier code's temporaries, and be no piece. */
+  readonly hasBegun: boolean;
 }
 
 const NEARBY_LINES = 30;
@@ -45,8 +47,9 @@ export function alignPieces(pieces: readonly Piece[], calls: readonly Candidate[
 
 /** One macro may call another, so a different name is evidence and no proof. */
 function mismatch(piece: Piece, call: Candidate): number {
-  if (piece.macro === undefined) return call.isDefinedInFile ? 2 : 0;
-  return piece.macro === call.macro ? 0 : call.isDefinedInFile ? 4 : 9;
+  const lateness = call.hasBegun ? 0.5 : 0;
+  if (piece.macro === undefined) return lateness + (call.isDefinedInFile ? 2 : 0);
+  return lateness + (piece.macro === call.macro ? 0 : call.isDefinedInFile ? 4 : 9);
 }
 
 function followsInOneDefinition(before: Span | undefined, after: Span | undefined): boolean {

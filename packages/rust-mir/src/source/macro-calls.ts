@@ -134,6 +134,7 @@ export class MacroCalls {
         macro,
         isDefinedInFile: this.definitions.some((it) => this.nameOf(it, "name") === macro),
         isOptional,
+        hasBegun: call === continued,
       };
     });
     alignPieces(pieces, candidates).forEach((index, piece) => {
