@@ -49,7 +49,7 @@ async function judge(target: string): Promise<void> {
     `${target}: ${verdicts.length / 4} questions, ${verdicts.length} accesses. rustc: ${(["accepts", "rejects", "undecided", "unaskable"] as const).map(count).join(", ")}`,
   );
   console.log(
-    `  ${wrong.length} disagreements, ${unknown.length} null, ${withMir.length} with MIR words; ${lets.count - lets.missed.length} of ${lets.count} let lines answered`,
+    `  ${wrong.length} disagreements, ${unknown.length} null, ${withMir.length} with MIR words; ${lets.count - lets.missed.length} of ${lets.count} let lines answered, ${lets.uncompiled} more in no compiled function`,
   );
   for (const [title, list] of [
     ["disagrees", wrong],

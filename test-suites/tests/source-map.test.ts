@@ -87,6 +87,38 @@ test("no point lands in a macro's definition", async () => {
   }
 });
 
+test("the code of one macro call lands on no other, in a match or with promoted constants", async () => {
+  const other = fileWith(`use std::fmt::{Formatter, Result};
+pub fn arms(f: &mut Formatter, o: &(u8, String, String)) -> Result {
+    match o {
+        (0, ..) => write!(f, "zero"),
+        (1, ..) => write!(f, "one"),
+        (2, a, b) => write!(f, "{}={}", a, b),
+        (_, a, b) => write!(f, "{}:{}", a, b),
+    }
+}
+pub fn promoted(c: char, text: String) -> (u8, Vec<u8>) {
+    assert_eq!(c, '|');
+    drop(text);
+    (1, vec![])
+}`);
+  const [crate] = await dump(other);
+  const linesOf = async (line) => {
+    const [{ map }] = await sourceMapsAt(crate, other, { line });
+    const points = borrowFacts(map.body).cfg.points({ cleanup: false });
+    const isCode = (point) => ["assign", "call"].includes(instructionAt(map.body, point).kind);
+    return { map, points: points.filter(isCode) };
+  };
+  const arms = await linesOf(4);
+  const writes = arms.points.filter((it) =>
+    /write_fmt$/.test(instructionAt(arms.map.body, it).callee?.ty.path.name),
+  );
+  expect(writes.map((it) => arms.map.spanAt(it).line).sort()).toEqual([4, 5, 6, 7]);
+  const { map, points } = await linesOf(11);
+  const lines = points.map((it) => map.spanAt(it).line).filter((it) => it > 11);
+  expect(lines).toEqual(lines.toSorted());
+});
+
 test("an async function has its own name and parameters, and a column narrows a line", async () => {
   const line = lineWith("let Some(sorter)");
   const location = await at(line);

@@ -58,9 +58,12 @@ export async function judgePackage(
 }
 
 /** The lines that start with `let`, and those of them that are not answered with a statement of that line. */
-export async function checkLetLines(crates: readonly Crate[]): Promise<{ count: number; missed: string[] }> {
+export async function checkLetLines(
+  crates: readonly Crate[],
+): Promise<{ count: number; uncompiled: number; missed: string[] }> {
   const missed: string[] = [];
   let count = 0;
+  let uncompiled = 0;
   const files = new Map((await sitesOf(crates)).map((site) => [site.source, site.crate]));
   for (const [{ name, lines }, crate] of files) {
     for (const [index, text] of lines.entries()) {
@@ -71,10 +74,11 @@ export async function checkLetLines(crates: readonly Crate[]): Promise<{ count: 
         bodies.map(({ map }) => map),
         at,
       );
-      count++;
-      if (!location?.isExact || location.map.spanAt(location.point)?.line !== at.line)
+      if (bodies.length === 0) uncompiled++;
+      else count++;
+      if (bodies.length > 0 && (!location?.isExact || location.map.spanAt(location.point)?.line !== at.line))
         missed.push(`${name}:${at.line}`);
     }
   }
-  return { count, missed };
+  return { count, uncompiled, missed };
 }

@@ -8,6 +8,7 @@
 //     let n = v.len();      // _10 is `n`
 import { type Body, endOf, instructionAt, type Local, type Point, type Span } from "../model/body.js";
 import type { Cfg } from "../model/cfg.js";
+import { operandsOf } from "../model/operands.js";
 import { placesOf } from "../places/places.js";
 import { alignPieces, type Candidate, type Piece } from "./macro-alignment.js";
 import {
@@ -40,8 +41,10 @@ export class MacroCalls {
   private readonly definitions: readonly SyntaxNode[];
   private readonly callOfLocal = new Map<Local, SyntaxNode>();
   private readonly callOfPoint = new Map<Point, SyntaxNode>();
+  /** rustc adds the temporaries of promoted constants last, so their numbers say nothing. */
+  private readonly promoted = new Set<Local>();
   private readonly claimed = new Set<SyntaxNode>();
-  /** For each local, the innermost temporary from a macro that has storage when the local gets its own. */
+  /** For each local, the innermost temporary from a macro, or from its arguments, that has storage when the local gets its own. */
   private readonly enclosingTemporary = new Map<Local, Local>();
 
   /** `scope` is the syntax that holds all of the body's code. */
@@ -81,11 +84,17 @@ export class MacroCalls {
     for (const id of cfg.order) {
       let open = openAtEntry.get(id) ?? [];
       for (const statement of body.blocks[id].statements) {
+        if (
+          statement.kind === "assign" &&
+          operandsOf(statement).some((it) => it.kind === "constant" && /\bpromoted\[\d+\]$/.test(it.text))
+        )
+          this.promoted.add(statement.target.local);
         if (statement.kind === "storageDead") open = open.filter((it) => it !== statement.local);
         if (statement.kind !== "storageLive") continue;
         const { local } = statement;
         if (open.length > 0) this.enclosingTemporary.set(local, open[open.length - 1]);
-        if (!named.has(local) && !this.own(body.locals[local].span)) open = [...open, local];
+        const written = this.own(body.locals[local].span);
+        if (!named.has(local) && (!written || this.innermostCallAround(written))) open = [...open, local];
       }
       for (const next of cfg.successors[id]) if (!openAtEntry.has(next)) openAtEntry.set(next, open);
     }
@@ -96,6 +105,7 @@ export class MacroCalls {
     let previous: Range | undefined;
     let run: Local[] = [];
     for (let local = argCount + 1; local <= locals.length; local++) {
+      if (this.promoted.has(local)) continue;
       const written = local < locals.length ? this.own(locals[local].span) : undefined;
       if (!written && local < locals.length) {
         run.push(local);
@@ -116,7 +126,8 @@ export class MacroCalls {
     for (const local of run) {
       const outer = this.enclosingTemporary.get(local) ?? -1;
       const group = groups.find((it) => it.includes(outer));
-      const call = this.callOfLocal.get(outer);
+      const call =
+        this.callOfLocal.get(outer) ?? this.innermostCallAround(this.own(this.body.locals[outer]?.span));
       const continues =
         call && previous && encloses(call, previous) && !fresh.some((it) => encloses(call, it));
       if (group) group.push(local);
@@ -162,7 +173,8 @@ export class MacroCalls {
     const isAhead = next && !(previous && isBefore(next.start, previous.start));
     const inOrder = unclaimed.filter((call) => !isAhead || !isBefore(next.start, call.start));
     const inStatement = unclaimed.filter((call) => statement && encloses(statement, call));
-    const found = (isAhead ? inOrder.length > 0 : inStatement.length === 0) ? inOrder : inStatement;
+    const isSettled = inOrder.length > 0 || this.innermostCallAround(previous) !== undefined;
+    const found = (isAhead ? isSettled : inStatement.length === 0) ? inOrder : inStatement;
     return found.filter((call) => !found.some((outer) => outer !== call && encloses(outer, call)));
   }
 
@@ -198,7 +210,9 @@ export class MacroCalls {
       const [access] = placesOf(body).accesses[at];
       next = this.own(instructionAt(body, at).span) ?? (access && this.callOfLocal.get(access.place.local));
     }
-    const isCode = ["assign", "call"].includes(instructionAt(body, point).kind);
+    const written = placesOf(body).accesses[point].at(-1)?.place.local ?? -1;
+    const isCode =
+      ["assign", "call"].includes(instructionAt(body, point).kind) && !this.promoted.has(written);
     const unclaimed = this.calls.find(
       (call) =>
         !this.claimed.has(call) &&
