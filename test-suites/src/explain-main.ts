@@ -6,7 +6,7 @@ import { basename, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { disagrees, type Verdict } from "./explain/judge-can.js";
-import { checkLetLines, copyAndDump, judgePackage } from "./explain/judge-package.js";
+import { checkLetLines, copyAndDump, judgeCrates } from "./explain/judge-package.js";
 import { errorIndexExamples, explainErrors, MIR_WORDS } from "./explain/rejected.js";
 
 const { values, positionals } = parseArgs({
@@ -36,7 +36,9 @@ async function judge(target: string): Promise<void> {
     features: values.features,
     perFunction: +values["per-function"],
   };
-  const verdicts = await judgePackage(target, folder, options);
+  const crates = await copyAndDump(target, folder, options);
+  const lets = await checkLetLines(crates);
+  const verdicts = await judgeCrates(crates, folder, options);
   const count = (outcome: Verdict["rustc"]): string =>
     `${verdicts.filter(({ rustc }) => rustc === outcome).length} ${outcome}`;
   const wrong = verdicts.filter(disagrees);
@@ -44,7 +46,6 @@ async function judge(target: string): Promise<void> {
   const withMir = verdicts.filter(
     ({ question, permission }) => permission === "read" && MIR_WORDS.test(question.why),
   );
-  const lets = await checkLetLines(await copyAndDump(target, folder, options));
   console.log(
     `${target}: ${verdicts.length / 4} questions, ${verdicts.length} accesses. rustc: ${(["accepts", "rejects", "undecided", "unaskable"] as const).map(count).join(", ")}`,
   );

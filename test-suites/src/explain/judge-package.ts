@@ -40,7 +40,16 @@ export async function judgePackage(
   folder: string,
   options: JudgeOptions,
 ): Promise<Verdict[]> {
-  const sites = await sitesOf(await copyAndDump(target, folder, options));
+  return judgeCrates(await copyAndDump(target, folder, options), folder, options);
+}
+
+/** `crates` are those of the copy in `folder`. */
+export async function judgeCrates(
+  crates: readonly Crate[],
+  folder: string,
+  options: JudgeOptions,
+): Promise<Verdict[]> {
+  const sites = await sitesOf(crates);
   const random = new Random(`${options.seed}`);
   const questions = new Map<string, Question>();
   const counts = new Map<SyntaxNode, number>();

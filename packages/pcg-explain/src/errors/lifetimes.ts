@@ -49,8 +49,8 @@ export function lifetimeFindings(subject: Subject): LifetimeFinding[] {
         if (reached.has(link.longer) && leading.has(link.shorter))
           add({ kind: "lifetime", longer, shorter, link }, link);
     }
-    const isCaptured = body.locals[0].ty.regions.some((it) => facts.outlives.freeRegion(it) === longer);
-    if (longer === 0 || isCaptured || !body.locals[0].ty.text.includes("Opaque(")) return;
+    // An opaque type lists all of its function's lifetimes, also those that it may not use.
+    if (longer === 0 || !body.locals[0].ty.text.includes("Opaque(")) return;
     for (const link of regions.links)
       if (link.category === "Return" && reached.has(link.longer)) add({ kind: "hidden", longer, link }, link);
   });
