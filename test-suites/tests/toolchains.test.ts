@@ -80,5 +80,7 @@ pub fn named<'a>(v: &'a mut [u8]) -> impl Iterator<Item = &'a mut u8> { let all 
   const RUSTC = wrappedRustc({ after: `sed -i '/due to OpaqueType/d' "$dumps"/*.mir` });
   const result = await pcgJson(["mutate", fileWith(source), "--out", folderWith({})], { env: { RUSTC } });
   expect(result).toMatchObject({ status: 0, untranslated: 0, disagreements: [] });
-  expect(result.mutators.BorrowExpiryOrder.killed).toBeGreaterThan(0);
+  expect(result.mutators.AbstractExpiryOrder.killed).toBeGreaterThan(0);
+  // In `lasting` the loan is for 'static, so rustc rejects an access even with no use after it.
+  expect(result.leftOut.controlRejected).toBe(1);
 });
