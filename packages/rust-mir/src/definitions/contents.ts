@@ -23,7 +23,7 @@ export type Content = "cell" | "rawPointer" | "destructor";
 /** `struct Nest<T>(Option<Box<Nest<(T, T)>>>)` unfolds into ever longer types. */
 const MAX_SELF_NESTING = 4;
 
-/** One search. A type that it meets again adds nothing, which also ends the walk of a recursive type. */
+/** @internal One search. A type that it meets again adds nothing, which also ends the walk of a recursive type. */
 export class ContentSearch {
   private readonly foreignTypes: ForeignTypes;
   private readonly seen = new Set<string>();

@@ -29,6 +29,7 @@ const COMMON_BOUNDS = [
   "core::hash::BuildHasher",
 ];
 
+/** @internal */
 export class Traits {
   private readonly foreignTypes: ForeignTypes;
 
