@@ -84,3 +84,11 @@ pub fn named<'a>(v: &'a mut [u8]) -> impl Iterator<Item = &'a mut u8> { let all 
   // In `lasting` the loan is for 'static, so rustc rejects an access even with no use after it.
   expect(result.leftOut.controlRejected).toBe(1);
 });
+
+test("a compiler that crashes after it has written its dataflow does not cost the check", async () => {
+  // rustc 1.85 does so on an async closure.
+  const RUSTC = wrappedRustc({ after: `case "$*" in *-Zdump-mir-dataflow*) exit 101;; esac` });
+  const file = fileWith("pub fn f(mut x: u8) -> u8 { let r = &mut x; *r = 1; x }");
+  const result = await pcgJson(["analyze", file, "--check"], { env: { RUSTC } });
+  expect(result).toMatchObject({ status: 0, analysed: 1, failures: [] });
+});

@@ -11,7 +11,7 @@ import type { BodyEntry, FoundBody } from "./body-entry.js";
 import { DumpReader } from "./dump-reader.js";
 import { blockLargeConstants } from "./large-constants.js";
 import { Roster } from "./roster.js";
-import { borrowCheckFlags, type DumpSettings, type Tolerance } from "./settings.js";
+import { borrowCheckFlags, type DumpSettings, dumpFlags, type Tolerance } from "./settings.js";
 import { draftEntry, type Unit } from "./unit.js";
 
 export interface DumpRequest {
@@ -41,6 +41,8 @@ export interface DumpRun {
 }
 
 const POLL_MILLISECONDS = 150;
+/** The exit status of a panic. */
+const CRASHED = 101;
 const FULL_DISK_BYTES = 1 << 20;
 const PASS_TIMES = /^time: \{"pass".*\n/gm;
 /** It follows the borrow check. */
@@ -53,21 +55,32 @@ export function makeRunFolder(home: string): { folder: string; started: number }
   return { folder, started: statSync(folder).ctimeMs };
 }
 
+async function compile(
+  { compilation, settings, signal }: DumpRequest,
+  folder: string,
+  state: string | undefined,
+): Promise<Finished> {
+  const { program, cwd, env } = compilation;
+  const runWith = (flags: readonly string[]): Promise<Finished> => {
+    const args = [...compilation.args, ...flags, "-Ztime-passes", "-Ztime-passes-format=json"];
+    if (state !== undefined) args.push(`-Cincremental=${state}`);
+    return run(program, args, { cwd, env, signal });
+  };
+  const dumped = await runWith(borrowCheckFlags(settings, folder));
+  // Asked for dataflow, rustc 1.85 crashes on an async closure when it writes the metadata. The dumps are
+  // whole by then, so a run that dumps nothing finishes the job.
+  const crashedLate = settings.dataflow && dumped.status === CRASHED && dumped.stderr.includes(LATE_PASS);
+  return crashedLate ? runWith(dumpFlags(settings, folder, ["no such pass"])) : dumped;
+}
+
 export async function runDump(
   request: DumpRequest,
   folder: string,
   state: string | undefined,
 ): Promise<DumpRun> {
   const { compilation, settings, signal, onEarlyBodies } = request;
-  const { program, cwd, env, crate } = compilation;
-  const args = [
-    ...compilation.args,
-    ...borrowCheckFlags(settings, folder),
-    "-Ztime-passes",
-    "-Ztime-passes-format=json",
-  ];
-  if (state !== undefined) args.push(`-Cincremental=${state}`);
-  const compiling = run(program, args, { cwd, env, signal });
+  const { crate } = compilation;
+  const compiling = compile(request, folder, state);
 
   const reader = new DumpReader(folder, crate, settings.dataflow);
   let poll: NodeJS.Timeout | undefined;
