@@ -84,6 +84,19 @@ test("a borrow of the rest of an array conflicts with a moved element", async ()
   expect(pcg.conflicts()).toMatchObject([{ access: "shared", needs: "R" }]);
 });
 
+test("no element of an array can be used by index once a pattern has moved one", async () => {
+  // rustc: E0382 for `&row[0]`, `&mut row[0]` and `row[0] = ..` on the third line.
+  const file = fileWith(
+    "pub fn f(mut row: [String; 3]) -> usize {\nlet [_, middle, _] = row;\nmiddle.len()\n}",
+  );
+  const { places } = await pcgJson(["explain", `${file}:3`, "row[0]", "row[_]"]);
+  const nothing = {
+    capability: "none",
+    can: { read: false, assign: false, borrowMutably: false, move: false },
+  };
+  expect(places).toMatchObject([nothing, nothing]);
+});
+
 test("analyze --check counts the loans on which rustc overrules the graph, by cause", async () => {
   const source = `
     fn eat<T>(_: T) {}

@@ -1,5 +1,5 @@
 // Whether a place holds a value, and where it lost it.
-import { initialisedBy, isPrefix, movePath, type Place, type Point } from "@pcg/rust-mir";
+import { initialisedBy, isPrefix, movePath, overlap, type Place, type Point } from "@pcg/rust-mir";
 import type { Subject } from "../subject.js";
 import { hasDestructor, type Use } from "./loans.js";
 
@@ -13,6 +13,9 @@ export function emptyPlacesAt({ body, facts }: Subject, point: Point, place: Pla
 
 /** Those of the empty places that an access needs to be full. */
 export function emptyPlacesAgainst(subject: Subject, empty: readonly Place[], { kind, place }: Use): Place[] {
+  // `row[i]` uses the whole array, whichever element a pattern has moved.
+  const indexed = place.path.find(({ step }) => step?.kind === "index")?.parent;
+  const overlapping = (used: Place): Place[] => empty.filter((it) => overlap(it, used) !== "disjoint");
   switch (kind) {
     case "copy":
     case "move":
@@ -20,13 +23,14 @@ export function emptyPlacesAgainst(subject: Subject, empty: readonly Place[], { 
     case "mutable":
     case "reserve":
     case "fakeRead":
-      return empty.filter((it) => isPrefix(it, place) || isPrefix(place, it));
+      return overlapping(indexed ?? place);
     case "discriminant":
     case "length":
     case "fakeBorrow":
       return empty.filter((it) => isPrefix(it, place));
     case "write":
     case "result": {
+      if (indexed) return overlapping(indexed);
       // `pair.x = 1` needs `pair` to exist, and all of it if it has a destructor.
       const { parent } = initialisedBy(place);
       if (!parent || empty.length === 0) return [];
