@@ -31,7 +31,8 @@ test("it compiles only after a change, and dumps only what changed", async () =>
   const workspace = new Workspace({ onProgress: (it) => doing.push(it) });
   const [[found], [again]] = await Promise.all([1, 2].map(() => workspace.bodiesAt(file, { line: 2 })));
   expect(workspace.body(again)).toBe(workspace.body(found));
-  expect(doing).toEqual(["checking open v0.1.0"]);
+  // A cargo of another test may hold the lock on the downloads for a moment.
+  expect(doing.filter((it) => !it.startsWith("waiting for file lock"))).toEqual(["checking open v0.1.0"]);
 
   // It is not told of this edit.
   writeFileSync(file, `mod other;\n\n${FIRST}`);
