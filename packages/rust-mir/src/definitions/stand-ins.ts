@@ -1,7 +1,9 @@
 // A probe is another crate, and cannot name this one's types, parameters or closures. It gets generic
 // parameters in their place: `Vec<(Job, u8)>` is asked about as `Vec<($0, u8)>`.
+
 import { candidateLayouts, parameterOf, type TypeContext } from "../model/layouts.js";
 import type { GenericArg, Ty } from "../model/ty.js";
+import { withArguments } from "../model/type-text.js";
 import { type Answers, foreignTypesOf, type Placeholder, type Question } from "./foreign-types.js";
 import { argumentText } from "./instantiate.js";
 
@@ -72,8 +74,4 @@ export function questionAbout<Asked extends keyof Answers>(
     return { kind: "const", type: /: (\w+)\)$/.exec(argumentText(arg))?.[1] ?? "usize" };
   });
   return { asked, type, placeholders };
-}
-
-function withArguments(path: string, args: readonly string[]): string {
-  return args.length > 0 ? `${path}<${args.join(", ")}>` : path;
 }

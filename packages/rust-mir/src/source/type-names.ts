@@ -1,5 +1,7 @@
 // Types as people write them: `Option<&mut Vec<u8>>`, without module paths or the compiler's regions.
+
 import type { GenericArg, Path, Signature, Ty } from "../model/ty.js";
+import { withArguments } from "../model/type-text.js";
 
 /** Gives the name to show for a lifetime as rustc printed it, or nothing to leave it out. */
 export type LifetimeNames = (printed: string) => string | undefined;
@@ -76,10 +78,6 @@ function pathName(path: Path, lifetimes: LifetimeNames): string {
     }
   };
   return withArguments(lastSegment(path), path.args.flatMap(argumentName));
-}
-
-function withArguments(name: string, args: readonly string[]): string {
-  return args.length > 0 ? `${name}<${args.join(", ")}>` : name;
 }
 
 function constantName(text: string): string {

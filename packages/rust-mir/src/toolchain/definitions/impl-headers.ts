@@ -1,11 +1,13 @@
 // The type and trait of an impl, resolved, and the short name that people know it by.
+
 import type { ImplHeader } from "../../model/layouts.js";
 import type { GenericArg, Path, Ty } from "../../model/ty.js";
+import { withArguments } from "../../model/type-text.js";
 import { typeFromText } from "../../parse/types.js";
 import { readImpl } from "./declarations.js";
 import { enclosingCode, type Item } from "./items.js";
 import type { Resolver } from "./resolve.js";
-import { type TemplateWriter, withArguments } from "./templates.js";
+import type { TemplateWriter } from "./templates.js";
 
 export class ImplHeaders {
   private readonly known = new Map<Item, ImplHeader>();

@@ -1,11 +1,13 @@
 // The layouts of the crate's own types, with their impls of the built-in traits.
+
 import type { BuiltInTrait, ImplLayout, Layout } from "../../model/layouts.js";
+import { withArguments } from "../../model/type-text.js";
 import { typeFromText } from "../../parse/types.js";
 import { readAlias, readImpl, readTypeDeclaration } from "./declarations.js";
 import { discriminantsOf } from "./discriminants.js";
 import type { Item } from "./items.js";
 import type { Resolver } from "./resolve.js";
-import { printedPath, type Site, type TemplateWriter, withArguments } from "./templates.js";
+import { printedPath, type Site, type TemplateWriter } from "./templates.js";
 import type { WrittenGenerics, WrittenPath, WrittenType } from "./written-types.js";
 
 /** A macro may name the trait by any re-export, such as `lazy_static::__Deref`, but not rename its items. */

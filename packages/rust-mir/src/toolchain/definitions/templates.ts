@@ -1,5 +1,7 @@
 // Writes a type from the source in the syntax of the dump, with its names resolved.
+
 import { ANY_IMPL } from "../../model/layouts.js";
+import { withArguments } from "../../model/type-text.js";
 import { readAlias } from "./declarations.js";
 import type { Item, Scope } from "./items.js";
 import type { Resolver } from "./resolve.js";
@@ -22,10 +24,6 @@ const MAX_ALIAS_DEPTH = 64;
 export function printedPath(item: Item): string {
   if (item.kind === "impl") return ANY_IMPL;
   return item.owner ? `${printedPath(item.owner)}::${item.segment}` : item.segment;
-}
-
-export function withArguments(name: string, args: readonly string[]): string {
-  return args.length > 0 ? `${name}<${args.join(", ")}>` : name;
 }
 
 export class TemplateWriter {
