@@ -216,3 +216,12 @@ test("a body that was parsed while rustc ran gets its name, and is dropped if it
   expect(early.take(crate.handle, entry, { statements: 1 })).toBeUndefined();
   expect(early.take(crate.handle, entry).name).toBe("S::first");
 });
+
+test("a path names a closure by the function that it is in", async () => {
+  const file = fileWith(
+    "fn secret() -> u8 { 1 }\nfn sink(_: u8) {}\npub fn f() { let x = secret(); (|| sink(x))() }",
+  );
+  const { stdout } = await pcg(["flows", file, "--source=secret", "--sink=sink"]);
+  expect(stdout).toContain("in a closure or `async` block in `f`");
+  expect(stdout).not.toContain("{closure");
+});

@@ -168,3 +168,19 @@ test("a parameter of an async fn is sliced forwards into its body", async () => 
     expect([...new Set(ranges.map((it) => it.start.line))]).toEqual([line, line + 1, line + 2]);
   }
 });
+
+test("the calls that were judged by less than their bodies are named in Rust's words, and only the first few", async () => {
+  const file = fileWith(`fn step(x: u8) -> u8 { x }
+pub fn f(x: u8) -> u8 {
+let twice = |x: u8| x * 2;
+let x = twice(x);
+${"let x = step(x);\n".repeat(9)}x
+}`);
+  const notes = (await pcg(["slice", `${file}:14`])).stdout.split("since:\n")[1].split("\n");
+  expect([notes[0], ...notes.slice(7)]).toEqual([
+    "  line 4: a closure in `f` is judged by its signature",
+    "  line 11: `step` is judged by its signature",
+    "  and 2 more, which --json lists",
+    "",
+  ]);
+});

@@ -112,6 +112,11 @@ function toText({ flows, approximated }: FlowReport): string {
   return `${output.join("\n")}\n`;
 }
 
+function functionName(step: FlowStep): string {
+  const [owner, nested] = step.function.split(/::(?=\{closure#)/);
+  return `${nested ? "a closure or `async` block in " : ""}\`${owner}\``;
+}
+
 /** The path as rustc shows a diagnostic: a header for each function, and each line with its steps marked. */
 function excerpts({ source, sink, path }: Flow, lineOf: (step: FlowStep) => string): string[] {
   const width = Math.max(...path.map(({ line }) => `${line}`.length));
@@ -123,7 +128,7 @@ function excerpts({ source, sink, path }: Flow, lineOf: (step: FlowStep) => stri
     if (isElsewhere)
       output.push(
         printable(
-          `${" ".repeat(width)}--> ${shortName(step.file)}:${step.line}:${step.column}, in \`${step.function}\``,
+          `${" ".repeat(width)}--> ${shortName(step.file)}:${step.line}:${step.column}, in ${functionName(step)}`,
         ),
       );
     const characters = [...lineOf(step)];

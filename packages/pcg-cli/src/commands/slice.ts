@@ -70,15 +70,26 @@ export async function slice(
     const first = Math.min(around?.start.line ?? Number.POSITIVE_INFINITY, ranges[0].start.line);
     const last = Math.max(around?.end.line ?? 0, ranges[ranges.length - 1].end.line);
     process.stdout.write(listing(lines, first, last, ranges));
-    const notes = new Set(
-      approximated.map((it) => `  line ${it.start.line}: ${printable(describeApproximation(it))}\n`),
-    );
-    if (notes.size > 0) process.stdout.write(`\nThe slice may hold too much, since:\n${[...notes].join("")}`);
+    process.stdout.write(assumptions(approximated));
     return EXIT.ok;
   }
   throw new UsageError(
     `there is nothing to slice at ${position}: select a variable, an expression or a statement in a function`,
   );
+}
+
+const LISTED_APPROXIMATIONS = 8;
+
+/** Async code and logging macros make dozens of these, which would push the slice off the screen. */
+function assumptions(approximated: ReturnType<typeof sliceWithApproximations>["approximated"]): string {
+  const notes = approximated
+    .toSorted((a, b) => a.start.line - b.start.line)
+    .map((it) => `  line ${it.start.line}: ${printable(describeApproximation(it))}\n`);
+  const distinct = [...new Set(notes)];
+  if (distinct.length === 0) return "";
+  const more = distinct.length - LISTED_APPROXIMATIONS;
+  const rest = more > 0 ? `  and ${more} more, which --json lists\n` : "";
+  return `\nThe slice may hold too much, since:\n${distinct.slice(0, LISTED_APPROXIMATIONS).join("")}${rest}`;
 }
 
 async function candidatesAt(
