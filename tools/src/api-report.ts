@@ -58,8 +58,11 @@ function print(declaration: Node): string {
   return text.replace(/^(?:export )?(?:declare )?/, "").replace(/^\s+private .*\n/gm, "");
 }
 
-/** The lines of a committed report that a new one lacks, each with the declaration that it was in. */
-export function removedLines(committed: string, current: string): string[] {
+/**
+ * The lines of a committed report that a new one lacks, each with the declaration that it was in, and the
+ * members that a client would now have to add to its options.
+ */
+export function breakingLines(committed: string, current: string): string[] {
   const qualified = (report: string): string[] => {
     let owner = "";
     return report.split("\n").map((line) => {
@@ -67,6 +70,11 @@ export function removedLines(committed: string, current: string): string[] {
       return line === owner ? line : `${owner} ${line.trim()}`;
     });
   };
-  const kept = new Set(qualified(current));
-  return qualified(committed).filter((line) => !kept.has(line) && !/ \}?;?$/.test(line));
+  const [before, after] = [committed, current].map((it) => new Set(qualified(it)));
+  const removed = [...before].filter((line) => !after.has(line) && !/ \}?;?$/.test(line));
+  const required = [...after].filter((line) => {
+    const owner = /^(interface \w*Options\b[^{]*\{) (?:readonly )?\w+[:(]/.exec(line)?.[1];
+    return owner !== undefined && before.has(owner) && !before.has(line);
+  });
+  return [...removed, ...required];
 }
