@@ -272,3 +272,76 @@ mod closure_needs_unique_access {
         println!("{seen}");
     }
 }
+mod closure_moves_what_its_receiver_borrows {
+    pub fn run(names: Vec<String>) -> Vec<usize> {
+        names.iter().map(move |name| name.len() + names.len()).collect() //~ leave out `move`
+    }
+}
+mod closure_gives_away_what_its_receiver_borrows {
+    pub fn run(names: Vec<String>) {
+        names.first().map(|_| drop(names)); //~ clone `names` before this statement
+    }
+}
+mod closure_changes_what_its_receiver_borrows {
+    pub fn run(mut sizes: Vec<u8>) {
+        sizes.iter().for_each(|size| sizes.push(*size)); //~ collect its changes
+    }
+}
+mod value_and_its_borrow_in_one_call {
+    fn keep(_: &String, _: String) {}
+    pub fn run(name: String) {
+        keep(&name, name); //~ pass a clone as one of them
+    }
+}
+mod two_async_blocks {
+    pub async fn run(mut log: String) {
+        let first = async { log.push('a') };
+        let second = async { log.push('b') }; //~ here, by an `async` block
+        first.await;
+        second.await;
+    }
+}
+mod async_block_takes_no_parameter {
+    pub async fn run(mut log: String, note: fn(usize)) {
+        let note = move |length| note(length);
+        let task = async { note(log.len()) };
+        log.clear(); //~ await `task` before this
+        task.await;
+    }
+}
+mod async_closure {
+    pub async fn run(mut log: String) {
+        let length = async || log.len();
+        log.clear(); //~ is borrowed here, by a closure
+        length().await;
+    }
+}
+mod holder_shadows_the_lender {
+    pub fn run(mut text: String) {
+        macro_rules! clear { () => { text.clear() } }
+        let text = text.trim();
+        clear!(); //~ borrowed by the new `text`
+        println!("{text}");
+    }
+}
+mod holder_shadows_another {
+    pub fn run(mut text: String) {
+        let line = text.as_str();
+        let line = line.trim();
+        text.clear(); //~ by `line` (through the earlier `line`)
+        println!("{line}");
+    }
+}
+mod passed_on_in_an_inner_branch {
+    pub fn run(mut left: u8, mut right: u8, is_open: bool, is_left: bool) {
+        let mut side = &mut right;
+        if is_open {
+            let chosen = &mut left;
+            if is_left {
+                side = chosen;
+            }
+        }
+        left = 1; //~ when `is_open` is true and `is_left` is true
+        *side = 2;
+    }
+}

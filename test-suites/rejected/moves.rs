@@ -245,3 +245,23 @@ mod between_two_macros {
         assert_eq!(text, ""); //~ `text` was moved
     }
 }
+mod handle_moved_in_each_iteration {
+    pub fn run(server: std::sync::Arc<String>, tasks: &mut Vec<Box<dyn Future<Output = usize>>>) {
+        loop {
+            tasks.push(Box::new(async move { server.len() })); //~ `Arc::clone(&server)`
+        }
+    }
+    use std::future::Future;
+}
+mod into_async_block {
+    pub fn run(name: String) {
+        let _task = async move { name.len() };
+        println!("{name}"); //~ moved into an `async` block
+    }
+}
+mod into_async_closure {
+    pub fn run(name: String) {
+        let _length = async move || name.len();
+        println!("{name}"); //~ moved into a closure
+    }
+}

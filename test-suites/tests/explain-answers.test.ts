@@ -175,3 +175,15 @@ test.each([
 ])("at %s of how-long.rs, %s is explained with: %s", async (marker, place, words) => {
   expect((await pcg(["explain", at("how-long", marker), place])).stdout).toContain(words);
 });
+
+test.each([
+  ["only one passes the borrow on", "if c { r = t; }", ", when `c` is true"],
+  ["both pass it on", "if c { r = t; } else { r = t; }", ""],
+  ["the other returns", "if c { r = t; } else { return; }", ""],
+])("a branch after the borrow is named only if it decides: %s", async (_, code, when) => {
+  const file = fileWith(
+    `pub fn f(mut x: u8, mut y: u8, c: bool) {\nlet t = &mut x; let mut r = &mut y;\n${code}\n*r = 1;\n}`,
+  );
+  const [{ reasons }] = (await pcgJson(["explain", `${file}:4`, "x"])).places;
+  expect(reasons[0].message).toBe(`\`x\` is mutably borrowed by \`r\` (through \`t\`) until line 4${when}`);
+});

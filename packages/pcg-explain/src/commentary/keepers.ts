@@ -1,6 +1,5 @@
 // Who gets a new borrow. In `let n = first(&words)` a temporary has it at first, and `n` only after the call.
-import { childByField, type Loan, type Place, type Point } from "@pcg/rust-mir";
-import { isClosureCreation } from "../rules/closures.js";
+import { childByField, isClosureCreation, type Loan, type Place, type Point } from "@pcg/rust-mir";
 import { regionOfBorrow } from "../rules/loans.js";
 import type { Subject } from "../subject.js";
 import { calleeName, implicitCall } from "../words/calls.js";

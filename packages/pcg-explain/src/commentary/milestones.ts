@@ -3,8 +3,16 @@
 //   let first = &names[0];
 //   println!("{first}");      `names` is free again
 //   consume(names);           moved
-import { encloses, type Loan, overlap, type Place, type Point, type Position, rangeOf } from "@pcg/rust-mir";
-import { isClosureCreation } from "../rules/closures.js";
+import {
+  encloses,
+  isClosureCreation,
+  type Loan,
+  overlap,
+  type Place,
+  type Point,
+  type Position,
+  rangeOf,
+} from "@pcg/rust-mir";
 import type { Subject } from "../subject.js";
 import { holdingOf, isLoopIterator } from "../words/holders.js";
 import { effectOf } from "./effects.js";

@@ -2,6 +2,7 @@
 import type { Capability } from "@pcg/pcg-core";
 import {
   encloses,
+  isClosureCreation,
   isPrefix,
   type Loan,
   type Place,
@@ -11,8 +12,9 @@ import {
 } from "@pcg/rust-mir";
 import type { BorrowConflict, CompilerError, Label } from "../model.js";
 import type { UseKind } from "../rules/loans.js";
-import { type BorrowStory, capturingClosure, closureNoun, whyBorrowed } from "../words/borrows.js";
+import { type BorrowStory, whyBorrowed } from "../words/borrows.js";
 import { calleeName, implicitCall } from "../words/calls.js";
+import { byCapture, closureNoun } from "../words/captures.js";
 import { whyEmpty } from "../words/moves.js";
 import { capabilityShortfall, participleOf, withPronoun } from "../words/phrases.js";
 import type { Finding } from "./findings.js";
@@ -154,12 +156,14 @@ function bindingOfUnnamedValue({ subject, point, use }: Finding): SourceVariable
   return isUnderReference ? binding : undefined;
 }
 
-/** ", by `push`" for a borrow that the user did not write as one. */
+/** ", by `push`" for a borrow that the user did not write as one, and the like for a capture. */
 function agentOf({ subject, point, use }: Finding): string {
+  if (use.kind === "move" && isClosureCreation(subject.at(point)))
+    return `, into ${closureNoun(subject, point)}`;
   if (!["shared", "mutable", "reserve", "activate"].includes(use.kind)) return "";
   const borrow = use.activates?.point ?? point;
-  if (capturingClosure(subject, { point: borrow }) !== undefined)
-    return `, by ${closureNoun(subject, { point: borrow })}`;
+  const capture = byCapture(subject, borrow);
+  if (capture) return capture;
   if (subject.map.text(subject.spanAt(borrow))?.startsWith("&")) return "";
   const { accesses } = subject.facts.places;
   const reference = accesses[borrow].at(-1)?.place;

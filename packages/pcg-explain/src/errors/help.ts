@@ -1,18 +1,26 @@
 // What would remove an error, where the story of the borrow shows it.
-import { encloses, isPrefix, isStatement, overlap, type Place, rangeOf, typeName } from "@pcg/rust-mir";
+import {
+  encloses,
+  isClosureCreation,
+  isCoroutine,
+  isPrefix,
+  isStatement,
+  overlap,
+  type Place,
+  rangeOf,
+  typeName,
+} from "@pcg/rust-mir";
 import type { Subject } from "../subject.js";
-import { type BorrowStory, capturingClosure } from "../words/borrows.js";
+import type { BorrowStory } from "../words/borrows.js";
 import { isInLaterIteration } from "../words/branches.js";
+import { capturingClosure } from "../words/captures.js";
 import { isLoopIterator, pendingCall } from "../words/holders.js";
 import { linesOf } from "../words/phrases.js";
 import type { Finding } from "./findings.js";
 
 /** For an access that meets a loan. */
-export function helpWithLoan(
-  { subject, point, use }: Finding,
-  story: BorrowStory,
-  isAcceptedByPolonius: boolean,
-): string[] {
+export function helpWithLoan(finding: Finding, story: BorrowStory, isAcceptedByPolonius: boolean): string[] {
+  const { subject, point, use } = finding;
   const { loan, holder, demand } = story;
   const lent = subject.quote(loan.place);
   if (loan.kind === "fake" || loan.kind === "fakeShallow")
@@ -36,14 +44,8 @@ export function helpWithLoan(
         ? ["to remove elements, use `retain`"]
         : []),
     ];
-  if (pendingCall(subject, holder.place, holder.lasting) !== undefined) {
-    const splitting = helpWithSplitting(subject, story, use.place);
-    if (holder.place.ty.kind === "closure" || capturingClosure(subject, { point }) !== undefined)
-      return [...splitting, "let the closure capture only the fields that it needs, or copies of them"];
-    return splitting.length > 0
-      ? splitting
-      : ["compute one argument into a variable before the call, so that the two borrows do not overlap"];
-  }
+  if (pendingCall(subject, holder.place, holder.lasting) !== undefined)
+    return helpWithArguments(finding, story);
   if (holder.place.local === loan.place.local)
     return [
       `${lent} is lent to itself, so the borrow never ends: look for a \`&'a mut self\` whose \`'a\` is the type's own lifetime and drop that \`'a\`, or keep an index instead of a reference`,
@@ -67,6 +69,10 @@ export function helpWithLoan(
     help.push(
       `${holder.name} keeps the borrow from one iteration to the next: let it own its data, or make it anew in each iteration`,
     );
+  else if (story.isCapture && isCoroutine(holder.place.ty))
+    help.push(
+      `await ${holder.name} before this or create it after this; to run both at once, share ${lent} through a \`RefCell\` or a \`Mutex\``,
+    );
   else if (story.isCapture)
     help.push(`create ${holder.name} after this, or pass it ${lent} as a parameter instead of capturing it`);
   else if (uses.some((it) => it && statement && encloses(statement, rangeOf(it))))
@@ -82,6 +88,36 @@ export function helpWithLoan(
         : `or let ${holder.name} own its data, with \`.clone()\` or \`.to_owned()\``,
     );
   return help;
+}
+
+/** The borrow and the access are both among the arguments of one call, whose receiver counts as the first. */
+function helpWithArguments({ subject, point, use }: Finding, story: BorrowStory): string[] {
+  const { loan } = story;
+  const accessed = subject.quote(use.place);
+  if (use.kind === "move") {
+    if (!isClosureCreation(subject.at(point)))
+      return [`one call cannot take both ${accessed} and a borrow of it: pass a clone as one of them`];
+    const isWrittenMove = subject.map
+      .nodesAround(subject.spanAt(point))[0]
+      ?.children.some(({ type }) => type === "move");
+    const clone = `clone ${accessed} before this statement, and move the clone in`;
+    return isWrittenMove && loan.kind === "shared"
+      ? [`if it only reads ${accessed}, leave out \`move\`, so that it borrows it too`, `or ${clone}`]
+      : [clone];
+  }
+  const splitting = helpWithSplitting(subject, story, use.place);
+  const isCapture = capturingClosure(subject, point) !== undefined;
+  if (!isCapture && !story.isCapture)
+    return splitting.length > 0
+      ? splitting
+      : ["compute one argument into a variable before the call, so that the two borrows do not overlap"];
+  const [captured, other] = isCapture ? [use.place, loan.place] : [loan.place, use.place];
+  return [
+    ...splitting,
+    isPrefix(other, captured)
+      ? `the call and its closure cannot both have ${subject.quote(captured)}: let the closure work on a copy, or collect its changes and make them after the call`
+      : "let the closure capture only the fields that it needs, or copies of them",
+  ];
 }
 
 /** The borrow covers more than it needs. */

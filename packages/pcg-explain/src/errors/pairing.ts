@@ -1,8 +1,7 @@
 // Gives each of rustc's errors the finding that caused it. A finding fits only if pcg found the same kind of
 // fault at the same place by itself. An error that none fits stays unexplained.
-import { comparePositions, rangeOf, type Span } from "@pcg/rust-mir";
+import { comparePositions, isClosureCreation, rangeOf, type Span } from "@pcg/rust-mir";
 import type { CompilerError } from "../model.js";
-import { isClosureCreation } from "../rules/closures.js";
 import type { Finding } from "./findings.js";
 
 const CODES: Readonly<Record<Finding["cause"]["kind"], readonly (string | undefined)[]>> = {

@@ -1,12 +1,5 @@
 // What a closure's trait allows its body to do with what it captures.
-import {
-  childByField,
-  isStatement,
-  type Place,
-  type Statement,
-  shortened,
-  type Terminator,
-} from "@pcg/rust-mir";
+import { childByField, isStatement, type Place, shortened } from "@pcg/rust-mir";
 import type { Restriction } from "../model.js";
 import type { Subject } from "../subject.js";
 import { calleeName } from "../words/calls.js";
@@ -17,14 +10,6 @@ export type ClosureTrait = "Fn" | "FnMut" | "FnOnce";
 export function closureTrait({ body }: Subject): ClosureTrait {
   const { ty } = body.locals[1];
   return ty.kind === "ref" ? (ty.mutable ? "FnMut" : "Fn") : "FnOnce";
-}
-
-export function isClosureCreation(instruction: Statement | Terminator): boolean {
-  return (
-    instruction.kind === "assign" &&
-    instruction.rvalue.kind === "aggregate" &&
-    instruction.rvalue.aggregate.kind === "closure"
-  );
 }
 
 export function isCaptured({ body }: Subject, place: Place): boolean {

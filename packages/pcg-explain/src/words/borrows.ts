@@ -1,15 +1,15 @@
 // The story of a loan: borrowed here, passed through this call, held by that variable, and why it lasts.
-import { type Loan, overlap, type Place, type Point } from "@pcg/rust-mir";
+import { encloses, type Loan, overlap, type Place, type Point, rangeOf } from "@pcg/rust-mir";
 import type { Label, Reason } from "../model.js";
 import type { Link } from "../region-graph.js";
-import { isClosureCreation } from "../rules/closures.js";
 import type { Subject } from "../subject.js";
-import { branchesAround, isInLaterIteration, loopAround, whenClause } from "./branches.js";
+import { type Branch, branchesAround, isInLaterIteration, loopAround, whenClause } from "./branches.js";
 import { calleeName } from "./calls.js";
+import { byCapture, capturingClosure } from "./captures.js";
 import { callsAlong, type Demand, demandOf, variablesAlong } from "./chains.js";
 import { holderLabels, holderName, holdingOf, isLoopIterator, lastingOf } from "./holders.js";
 import { labelsAt, listed } from "./phrases.js";
-import { type Holder, repeatedUseLabels, untilClause } from "./until.js";
+import { type Holder, repeatedUseLabels, repeatedUses, untilClause } from "./until.js";
 
 export interface BorrowStory {
   readonly reason: Reason;
@@ -48,7 +48,8 @@ export function whyBorrowed(subject: Subject, point: Point, loan: Loan): BorrowS
       const name = holderName(subject, it.place, it.lasting);
       // After `let buf = Cursor::new(&mut buf)`, two variables have one name.
       const shadows = it.place.local !== loan.place.local && name === subject.quote(loan.place.path[0]);
-      return { ...it, name: shadows ? `the new ${name}` : name };
+      const repeated = demand ? [] : repeatedUses(subject, loan, it);
+      return { ...it, name: shadows ? `the new ${name}` : name, repeated };
     });
   const chains = [
     ...holders.map(({ place }) => chainTo(subject, loan, place)),
@@ -58,9 +59,17 @@ export function whyBorrowed(subject: Subject, point: Point, loan: Loan): BorrowS
     (it) => !places.includes(it) && it.local > subject.body.argCount,
   );
   const calls = uniqueBySpan(chains.flatMap((chain) => callsAlong(subject, chain)));
-  const branches = holding.isConditional ? branchesAround(subject, loan.point, point) : [];
+  const branches = [
+    ...(holding.isConditional ? branchesAround(subject, loan.point, point) : []),
+    ...(demand ? [] : branchesOnTheWay(subject, point, loan, holding.holders)),
+  ];
+  // After `let line = line.trim()`, the borrow has passed through another variable of the holder's name.
+  const nameBetween = (place: Place): string => {
+    const name = subject.quote(place);
+    return holders.some((it) => subject.quote(it.place) === name) ? `the earlier ${name}` : name;
+  };
   const isEarlierIteration = isInLaterIteration(subject, loan.point, point);
-  const isCapture = capturingClosure(subject, loan) !== undefined;
+  const isCapture = capturingClosure(subject, loan.point) !== undefined;
   const isReserved = loan.activation !== undefined && !loan.activation.scope.has(point);
   const how =
     loan.kind === "shared" ? "borrowed" : isReserved ? "reserved for a mutable borrow" : "mutably borrowed";
@@ -72,7 +81,7 @@ export function whyBorrowed(subject: Subject, point: Point, loan: Loan): BorrowS
     ...branches.map(({ label }) => label),
     {
       kind: "borrowed",
-      message: `${lent} is ${how} here${isCapture ? `, by ${closureNoun(subject, loan)}` : ""}${isEarlierIteration ? ", in an earlier iteration" : ""}`,
+      message: `${lent} is ${how} here${byCapture(subject, loan.point)}${isEarlierIteration ? ", in an earlier iteration" : ""}`,
       span: borrowedAt,
     },
     ...calls,
@@ -80,14 +89,14 @@ export function whyBorrowed(subject: Subject, point: Point, loan: Loan): BorrowS
       .map(
         (place): Label => ({
           kind: "held",
-          message: `the borrow passes through ${subject.quote(place)}`,
+          message: `the borrow passes through ${nameBetween(place)}`,
           span: subject.map.spanOfLocal(place.local),
         }),
       )
       .filter(({ span }) => span?.line !== borrowedAt?.line),
     ...(isIterated || demand ? [] : holding.loops.flatMap((head) => loopLabel(subject, head))),
     ...held,
-    ...(demand ? [] : holders.flatMap((holder) => repeatedUseLabels(subject, loan, holder, held))),
+    ...holders.flatMap((holder) => repeatedUseLabels(subject, holder, held)),
     ...(demand ? [demand.label] : ends),
   ];
   const by =
@@ -97,16 +106,10 @@ export function whyBorrowed(subject: Subject, point: Point, loan: Loan): BorrowS
           "and",
         )}`
       : "";
-  const through =
-    by && between.length > 0
-      ? ` (through ${listed(
-          between.map((it) => subject.quote(it)),
-          "and",
-        )})`
-      : "";
+  const through = by && between.length > 0 ? ` (through ${listed(between.map(nameBetween), "and")})` : "";
   const why = demand
     ? ` for the rest of the function, since ${demand.clause}`
-    : untilClause(subject, point, loan, holders[0], ends);
+    : untilClause(subject, point, holders[0], ends);
   const unheld =
     holding.holders.length === 0 && holders.length > 0
       ? ". On this path it does not hold the borrow, but NLL does not tell the paths apart"
@@ -126,30 +129,6 @@ export function whyBorrowed(subject: Subject, point: Point, loan: Loan): BorrowS
   };
 }
 
-/** What captures a borrow. */
-export function closureNoun(subject: Subject, borrow: Pick<Loan, "point">): string {
-  const creation = capturingClosure(subject, borrow);
-  const text = creation === undefined ? undefined : subject.map.text(subject.spanAt(creation));
-  return /^async\s*(?:move\s*)?\{/.test(text ?? "") ? "an `async` block" : "a closure";
-}
-
-/** The statement that makes the closure which a borrow is captured for. */
-export function capturingClosure(subject: Subject, { point }: Pick<Loan, "point">): Point | undefined {
-  const { accesses } = subject.facts.places;
-  const reference = accesses[point].at(-1)?.place;
-  for (let at = point + 1; subject.facts.cfg.blockOf[at] === subject.facts.cfg.blockOf[point]; at++) {
-    const isClosure = isClosureCreation(subject.at(at));
-    if (
-      isClosure &&
-      reference &&
-      !subject.variableOf(reference) &&
-      accesses[at].some(({ place }) => place === reference)
-    )
-      return at;
-  }
-  return undefined;
-}
-
 /** NLL keeps a loan while any variable that it might ever flow into is live, even on a path where it does not. */
 function holdersByConstraints(subject: Subject, point: Point, loan: Loan): Place[] {
   const { body, facts } = subject;
@@ -161,11 +140,46 @@ function holdersByConstraints(subject: Subject, point: Point, loan: Loan): Place
 }
 
 /** Constraints hold everywhere, but only those that arise while the loan exists can have passed it on. */
+function canPassOn(loan: Loan, { point }: Link): boolean {
+  return point === undefined || point === loan.point || loan.scope.has(point);
+}
+
 function chainTo({ regions }: Subject, loan: Loan, holder: Place): Link[] {
   const isHolder = (region: number): boolean => holder.ty.regions.includes(region);
-  const isOnTheWay = ({ point }: Link): boolean =>
-    point === undefined || point === loan.point || loan.scope.has(point);
-  return regions.path([loan.region], isHolder, isOnTheWay) ?? regions.path([loan.region], isHolder) ?? [];
+  return (
+    regions.path([loan.region], isHolder, (link) => canPassOn(loan, link)) ??
+    regions.path([loan.region], isHolder) ??
+    []
+  );
+}
+
+/**
+ * The branches after the borrow without which no holder would have it. In `let t = &mut x; if b { r = t }`, that is
+ * `b`. A branch that every way from the borrow takes, as when the other one returns, is not worth naming.
+ */
+function branchesOnTheWay(subject: Subject, point: Point, loan: Loan, holders: readonly Place[]): Branch[] {
+  if (holders.length === 0) return [];
+  const isIn = ({ code }: Branch, at: Point | undefined): boolean => {
+    const span = at === undefined ? undefined : subject.spanAt(at);
+    return code !== undefined && span !== undefined && encloses(code, rangeOf(span));
+  };
+  const isHolder = (region: number): boolean => holders.some(({ ty }) => ty.regions.includes(region));
+  const isNeeded = (branch: Branch): boolean =>
+    !subject.regions.path([loan.region], isHolder, (it) => canPassOn(loan, it) && !isIn(branch, it.point));
+  const canBeAvoided = (passing: Point): boolean => {
+    let arrives = false;
+    subject.walk([loan.point], "next", (at) => {
+      arrives ||= at === point;
+      return arrives || at === passing ? "stop" : "go";
+    });
+    return arrives;
+  };
+  const passed = chainTo(subject, loan, holders[0]).flatMap(({ point: at }) => {
+    if (at === undefined) return [];
+    const branches = branchesAround(subject, at, point).filter((it) => it.code && !isIn(it, loan.point));
+    return branches.length > 0 && canBeAvoided(at) ? branches : [];
+  });
+  return [...new Map(passed.map((it) => [it.code, it])).values()].filter(isNeeded);
 }
 
 function uniqueBySpan(labels: readonly Label[]): Label[] {

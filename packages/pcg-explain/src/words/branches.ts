@@ -15,6 +15,8 @@ export interface Branch {
   /** Such as "`urgent` is true". */
   readonly condition: string;
   readonly label: Label;
+  /** The arm or block, if there is a source. */
+  readonly code?: SyntaxNode;
 }
 
 /** The branches that an event lies in and a later point does not, outermost first. */
@@ -34,7 +36,7 @@ export function branchesAround(subject: Subject, event: Point, point: Point): Br
   // The pattern of an `if let` binds only if it matches.
   const isBinding = (node: SyntaxNode): boolean =>
     node.type === "let_condition" && around.some((it) => it.parent === node && it.field === "pattern");
-  return around.toReversed().flatMap((node): Branch[] => {
+  const branchOf = (node: SyntaxNode): Branch[] => {
     const { parent, field } = node;
     if (node.type === "match_arm") {
       const pattern = childByField(node, "pattern");
@@ -55,7 +57,13 @@ export function branchesAround(subject: Subject, event: Point, point: Point): Br
       `${code(childByField(test, "value"))} ${verb} ${code(childByField(test, "pattern"))}`,
       `this ${verb}`,
     );
-  });
+  };
+  return around.toReversed().flatMap((node) =>
+    branchOf(node).map((it) => ({
+      ...it,
+      code: isBinding(node) && node.parent ? childByField(node.parent, "consequence") : node,
+    })),
+  );
 }
 
 /** The last test on the only way to an event. */

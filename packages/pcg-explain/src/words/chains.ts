@@ -1,9 +1,16 @@
 // Turns a chain of outlives constraints into the calls and variables that a borrow passes through,
 // and into the demand at its end.
-import { childByField, type Place, type Point, type Region, type Span, typeName } from "@pcg/rust-mir";
+import {
+  childByField,
+  isClosureCreation,
+  type Place,
+  type Point,
+  type Region,
+  type Span,
+  typeName,
+} from "@pcg/rust-mir";
 import type { Label } from "../model.js";
 import { type Link, STATIC } from "../region-graph.js";
-import { isClosureCreation } from "../rules/closures.js";
 import type { Subject } from "../subject.js";
 import { calleeName, calleeType, callSpan, implicitCall } from "./calls.js";
 import { passingLabel } from "./signatures.js";

@@ -1,6 +1,6 @@
 // Who holds a loan at a point, according to the graph, and what keeps each holder alive.
 import type { ConditionalEdge, Node, PcgState } from "@pcg/pcg-core";
-import { encloses, type Loan, type Place, type Point, rangeOf } from "@pcg/rust-mir";
+import { encloses, isCoroutine, type Loan, type Place, type Point, rangeOf } from "@pcg/rust-mir";
 import type { Label } from "../model.js";
 import { historyOf } from "../rules/initialisation.js";
 import type { Subject } from "../subject.js";
@@ -147,8 +147,7 @@ export function holderName(subject: Subject, holder: Place, lasting: Lasting): s
   if (subject.variableOf(holder)) return subject.quote(holder);
   if (holder.local === 0) return "the result";
   if (isLoopIterator(subject, holder)) return "the `for` loop";
-  if (holder.ty.kind === "closure")
-    return holder.ty.text.includes(" closure_kind_ty=") ? "the closure" : "the `async` block";
+  if (holder.ty.kind === "closure") return isCoroutine(holder.ty) ? "the `async` block" : "the closure";
   const call = pendingCall(subject, holder, lasting);
   const callee = call === undefined ? undefined : calleeName(subject, call);
   if (call !== undefined && callee) return implicitCall(subject, call) ?? `the call to \`${callee}\``;

@@ -1,11 +1,11 @@
 // Why a place is empty: what moved it, on which branch or in which iteration, or that it was never assigned.
-import { type Place, type Point, typeName } from "@pcg/rust-mir";
+import { isClosureCreation, type Place, type Point, typeName } from "@pcg/rust-mir";
 import type { Label, Reason } from "../model.js";
-import { isClosureCreation } from "../rules/closures.js";
 import { historyOf } from "../rules/initialisation.js";
 import type { Subject } from "../subject.js";
 import { branchesAround, isInLaterIteration, loopAround, whenClause } from "./branches.js";
 import { calleeName, calleeType, implicitCall } from "./calls.js";
+import { closureNoun, makesAsyncBlock } from "./captures.js";
 import { labelsAt, linesOf, withArticle } from "./phrases.js";
 import { writtenSignature } from "./signatures.js";
 
@@ -119,9 +119,8 @@ function takerOf(subject: Subject, move: Point, path: Place): Taker {
   const statement = subject.at(move);
   if (statement.kind === "drop") return { words: " and dropped" };
   if (isClosureCreation(statement)) {
-    const isAsync = /^async\b/.test(map.text(subject.spanAt(move)) ?? "");
-    const help = `clone it before the ${isAsync ? "block" : "closure"} and move the clone in, or share it with an \`Rc\` or \`Arc\``;
-    return { words: isAsync ? " into an `async` block" : " into a closure", help, isCloneUseless: true };
+    const help = helpWithCapture(subject, move, path);
+    return { words: ` into ${closureNoun(subject, move)}`, help, isCloneUseless: true };
   }
   const target = facts.places.accesses[move].at(-1)?.place;
   if (statement.kind === "assign" && target && subject.variableOf(target)) {
@@ -184,4 +183,14 @@ function takerOf(subject: Subject, move: Point, path: Place): Taker {
   if (/^(?:std|core)::mem::drop$/.test(callee.path.name))
     return { words: " into `drop`", help: `drop \`${name}\` only after its last use`, isCloneUseless: true };
   return { words: ` into \`${function_}\``, note, help };
+}
+
+/** For a closure or `async` block that takes a value which is still needed. */
+function helpWithCapture(subject: Subject, creation: Point, path: Place): string {
+  const taker = makesAsyncBlock(subject, creation) ? "block" : "closure";
+  const pointer = path.ty.kind === "named" ? /::(A?[rR]c)$/.exec(path.ty.path.name)?.[1] : undefined;
+  const name = subject.map.placeName(path);
+  return pointer && name
+    ? `give the ${taker} a handle of its own: make one with \`${pointer}::clone(&${name})\` just before it, and move that in`
+    : `clone it before the ${taker} and move the clone in, or share it with an \`Rc\` or \`Arc\``;
 }

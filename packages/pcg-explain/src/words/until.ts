@@ -10,13 +10,20 @@ export interface Holder {
   readonly place: Place;
   readonly name: string;
   readonly lasting: Lasting;
+  readonly repeated: readonly RepeatedUse[];
+}
+
+/** A use that a loop comes back to under the same borrow. No line within the loop is then the borrow's last. */
+interface RepeatedUse {
+  readonly use: Point;
+  /** The outermost one. */
+  readonly loop: SyntaxNode;
 }
 
 /** " until line 12". `ends` are where the lender gets the place back. */
 export function untilClause(
   subject: Subject,
   point: Point,
-  loan: Loan,
   holder: Holder | undefined,
   ends: readonly Label[],
 ): string {
@@ -31,26 +38,34 @@ export function untilClause(
   if (lines.length === 0 || holder?.name.startsWith("the call")) return "";
   const last = Math.max(...lines);
   if (holder?.lasting.kind === "destructor") return ` until its destructor runs on line ${last}`;
-  const loop = holder?.lasting.uses
-    .flatMap((use) => loopRepeating(subject, loan, use) ?? [])
-    .find(({ end }) => end.line >= last);
+  const loop = holder?.repeated.find((it) => it.loop.end.line >= last)?.loop;
   return loop ? ` until the loop on line ${loop.start.line} ends` : ` until line ${last}`;
 }
 
 /** The holder's uses in such a loop, unless their lines have labels already. */
 export function repeatedUseLabels(
   subject: Subject,
-  loan: Loan,
-  { place, name, lasting }: Holder,
+  { place, name, repeated }: Holder,
   held: readonly Label[],
 ): Label[] {
-  if (lasting.kind !== "use" || !subject.variableOf(place)) return [];
+  if (!subject.variableOf(place)) return [];
   const isNew = (use: Point): boolean => !held.some(({ span }) => span?.line === subject.spanAt(use)?.line);
-  const uses = lasting.uses.filter((use) => isNew(use) && loopRepeating(subject, loan, use));
+  const uses = repeated.map(({ use }) => use).filter(isNew);
   return labelsAt(subject, uses, "lastUsed", `${name} may be used here in each iteration`);
 }
 
-/** The outermost loop that comes back to a use under the same borrow. No line within it is the borrow's last. */
+export function repeatedUses(
+  subject: Subject,
+  loan: Loan,
+  { place, lasting }: Pick<Holder, "place" | "lasting">,
+): RepeatedUse[] {
+  if (lasting.kind !== "use" || isLoopIterator(subject, place)) return [];
+  return lasting.uses.flatMap((use) => {
+    const loop = loopRepeating(subject, loan, use);
+    return loop ? [{ use, loop }] : [];
+  });
+}
+
 function loopRepeating(subject: Subject, loan: Loan, use: Point): SyntaxNode | undefined {
   const borrowedAt = subject.spanAt(loan.point);
   const loop = subject.map

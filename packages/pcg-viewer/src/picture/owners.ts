@@ -5,7 +5,14 @@
 // The graph has `pos`, `pos.x`, `pos.y` and `max↓'a`, and twelve nodes of temporaries between them. A projection
 // is drawn as the variable that holds it, and the temporaries are not drawn.
 import type { Node, Pcg, PcgState, PlaceNode, ProjectionNode } from "@pcg/pcg-core";
-import { isPrefix, type Local, type Place, type SourceMap, type SourceVariable } from "@pcg/rust-mir";
+import {
+  isCoroutine,
+  isPrefix,
+  type Local,
+  type Place,
+  type SourceMap,
+  type SourceVariable,
+} from "@pcg/rust-mir";
 import { statusOf } from "../words/status.js";
 import type { PictureNode } from "./picture.js";
 
@@ -130,7 +137,7 @@ export class Owners {
     if (this.isLoopIterator(local)) return { text: `the for loop on line ${span?.line}` };
     if (ty.kind === "closure" && span)
       return {
-        text: `the ${ty.text.includes(" closure_kind_ty=") ? "closure" : "async block"} on line ${span.line}`,
+        text: `the ${isCoroutine(ty) ? "async block" : "closure"} on line ${span.line}`,
       };
     const text = this.map.placeName(place);
     const kind = local <= this.pcg.body.argCount ? "parameter" : "temporary value";

@@ -1,7 +1,7 @@
 // Whether a value holds something, through all its fields. The crate's own types are walked here, and
 // rustc walks those of other crates, whose fields are private.
 import { layoutOf, type TypeContext } from "../model/layouts.js";
-import { erased, type Ty } from "../model/ty.js";
+import { erased, isCoroutine, type Ty } from "../model/ty.js";
 import { type ForeignTypes, foreignTypesOf, PENDING } from "./foreign-types.js";
 import { instantiate } from "./instantiate.js";
 import {
@@ -11,7 +11,7 @@ import {
   questionAbout,
   replacedTypes,
 } from "./stand-ins.js";
-import { isCoroutine, type Traits } from "./traits.js";
+import type { Traits } from "./traits.js";
 import { some, type Verdict } from "./verdicts.js";
 
 /**

@@ -9,7 +9,7 @@ import {
   parameterOf,
   type TypeContext,
 } from "../model/layouts.js";
-import { ownArguments, type Ty } from "../model/ty.js";
+import { isCoroutine, ownArguments, type Ty } from "../model/ty.js";
 import { typeFromText } from "../parse/types.js";
 import { type ForeignTypes, foreignTypesOf, PENDING } from "./foreign-types.js";
 import { argumentText, instantiate } from "./instantiate.js";
@@ -167,8 +167,4 @@ export class Traits {
       ...(this.implements(ty, "Deref") === false ? [] : ["core::ops::DerefMut<Target = ()>"]),
     ];
   }
-}
-
-export function isCoroutine(ty: Ty & { kind: "closure" }): boolean {
-  return !/^\{\S.*? closure_kind_ty=/.exec(ty.text.split(" upvar_tys=")[0]);
 }

@@ -263,3 +263,12 @@ export function instructionAt(body: Body, point: Point): Statement | Terminator 
   const block = body.blocks[blockAt(body, point)];
   return block.statements[point - block.start] ?? block.terminator;
 }
+
+/** Whether it makes a closure or an `async` block, and so takes its captures. */
+export function isClosureCreation(instruction: Statement | Terminator): boolean {
+  return (
+    instruction.kind === "assign" &&
+    instruction.rvalue.kind === "aggregate" &&
+    instruction.rvalue.aggregate.kind === "closure"
+  );
+}

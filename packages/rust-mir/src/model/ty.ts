@@ -75,3 +75,8 @@ export function boxContent(ty: Ty): Ty | undefined {
 export function erased({ text }: { readonly text: string }): string {
   return text.replace(/'\?\d+/g, "'_");
 }
+
+/** Whether it is the type of an `async` block or body. That of an `async` closure is not. */
+export function isCoroutine(ty: Ty): boolean {
+  return ty.kind === "closure" && !/^\{\S.*? closure_kind_ty=/.test(ty.text.split(" upvar_tys=")[0]);
+}

@@ -3,6 +3,7 @@
 import {
   type Body,
   blockAt,
+  isClosureCreation,
   type Operand,
   type Point,
   type Statement,
@@ -21,11 +22,9 @@ export type ClosureStatements = readonly (readonly [Point, Statement])[];
 
 export function closureStatementsOf(body: Body): ClosureStatements {
   return body.blocks.flatMap(({ start, statements }) =>
-    statements.flatMap((statement, index) => {
-      const rvalue = statement.kind === "assign" ? statement.rvalue : undefined;
-      const isClosure = rvalue?.kind === "aggregate" && rvalue.aggregate.kind === "closure";
-      return isClosure ? [[start + index, statement] as const] : [];
-    }),
+    statements.flatMap((statement, index) =>
+      isClosureCreation(statement) ? [[start + index, statement] as const] : [],
+    ),
   );
 }
 

@@ -6,7 +6,15 @@
 //     println!("a");        // _4 holds the statement's value, and _5 and _6 are live within it
 //     println!("b");        // _7 starts after _4 has died, so it belongs to the next call
 //     let n = v.len();      // _10 is `n`
-import { type Body, endOf, instructionAt, type Local, type Point, type Span } from "../model/body.js";
+import {
+  type Body,
+  endOf,
+  instructionAt,
+  isClosureCreation,
+  type Local,
+  type Point,
+  type Span,
+} from "../model/body.js";
 import type { Cfg } from "../model/cfg.js";
 import { operandsOf } from "../model/operands.js";
 import { placesOf } from "../places/places.js";
@@ -39,16 +47,6 @@ function macroDefinitionsIn(source: SourceFile): readonly SyntaxNode[] {
   return definitions;
 }
 
-function closureSpansOf({ blocks }: Body): (Span | undefined)[] {
-  return blocks
-    .flatMap(({ statements }) => statements)
-    .filter(
-      (it) =>
-        it.kind === "assign" && it.rvalue.kind === "aggregate" && it.rvalue.aggregate.kind === "closure",
-    )
-    .map(({ span }) => span);
-}
-
 export class MacroCalls {
   private readonly calls: SyntaxNode[];
   private readonly definitions: readonly SyntaxNode[];
@@ -69,7 +67,9 @@ export class MacroCalls {
     private readonly own: OwnRange,
   ) {
     // `#[instrument]` moves a function's block into an `async` block, and adds macro calls of its own around it.
-    const closures = closureSpansOf(body).flatMap((span) => own(span) ?? []);
+    const closures = body.blocks
+      .flatMap(({ statements }) => statements.filter(isClosureCreation))
+      .flatMap(({ span }) => own(span) ?? []);
     this.calls = descendants(scope, "macro_invocation").filter(
       (call) =>
         !nodesAround(scope, call).some(({ type }) => type === "macro_definition") &&

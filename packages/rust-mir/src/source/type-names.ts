@@ -1,6 +1,6 @@
 // Types as people write them: `Option<&mut Vec<u8>>`, without module paths or the compiler's regions.
 
-import type { GenericArg, Path, Signature, Ty } from "../model/ty.js";
+import { type GenericArg, isCoroutine, type Path, type Signature, type Ty } from "../model/ty.js";
 import { withArguments } from "../model/type-text.js";
 
 /** Gives the name to show for a lifetime as rustc printed it, or nothing to leave it out. */
@@ -46,7 +46,7 @@ export function typeName(ty: Ty, lifetimes: LifetimeNames = () => undefined): st
       return `fn${signatureName(ty.signature, lifetimes)}`;
     case "closure": {
       const held = [...new Set(ty.regions.flatMap((it) => lifetimes(`'?${it}`) ?? []))];
-      return [ty.text.includes(" closure_kind_ty=") ? "impl Fn" : "impl Future", ...held].join(" + ");
+      return [isCoroutine(ty) ? "impl Future" : "impl Fn", ...held].join(" + ");
     }
     case "pattern":
       return name(ty.base);
