@@ -6,7 +6,7 @@ import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { Verifier } from "@pcg/prusti-annotations";
 import { verifyTargets } from "./viper/command.js";
-import { Mutants } from "./viper/mutants.js";
+import { type Mutant, Mutants } from "./viper/mutants.js";
 import { judgeCases, LEVELS, readCases } from "./viper/prusti-suite.js";
 import { judgeRuns, observeRuns } from "./viper/runs.js";
 import { judgeTwins } from "./viper/twins.js";
@@ -56,8 +56,8 @@ async function withVerifier(work: (verifier: Verifier) => Promise<void>): Promis
 
 async function twins(verifier: Verifier): Promise<void> {
   const all = await judgeTwins(verifier, fileURLToPath(new URL("../viper/twins.rs", import.meta.url)));
-  for (const { name, accepted, rejected } of all)
-    if (accepted !== "verified" || rejected !== "refused")
+  for (const { name, accepted, rejected, expected } of all)
+    if (accepted !== "verified" || rejected !== expected)
       complain(`${name}: the accepted twin is ${accepted}, the rejected one ${rejected}`);
   console.log(
     `Accepted: ${tally(all.map((it) => it.accepted))}. Rejected: ${tally(all.map((it) => it.rejected))}.`,
@@ -65,20 +65,27 @@ async function twins(verifier: Verifier): Promise<void> {
 }
 
 async function mutants(verifier: Verifier): Promise<void> {
-  const targets = inputs.length > 0 ? inputs : CRATES;
-  const standings: string[] = [];
-  for (const [i, target] of targets.entries()) {
-    const goal = standings.length + (+(values.count ?? 2000) - standings.length) / (targets.length - i);
-    const copy = await Mutants.open(verifier, target, mkdtempSync(join(scratch, "crate-")));
-    for (let round = 0; round < MOST_ROUNDS && standings.length < goal; round++) {
-      for (const it of await copy.round(`${values.seed} ${round}`, Math.ceil(goal - standings.length))) {
-        standings.push(it.standing);
-        if (it.standing === "verified")
-          complain(`${it.function} verifies (${it.kind}):\n${it.source}\n${it.error}`);
-      }
-      console.log(`${target}, round ${round}. Of ${standings.length} rejected mutants: ${tally(standings)}`);
+  const count = +(values.count ?? 2000);
+  const copies = new Map<string, Mutants>();
+  for (const target of inputs.length > 0 ? inputs : CRATES)
+    copies.set(target, await Mutants.open(verifier, target, mkdtempSync(join(scratch, "crate-"))));
+  const all: Mutant[] = [];
+  // The crates take turns, so each gives mutants in proportion to its functions, and no compilation is wasted on a few.
+  for (let round = 0; round < MOST_ROUNDS && all.length < count; round++) {
+    for (const [target, copy] of copies) {
+      if (all.length >= count) break;
+      const found = await copy.round(`${values.seed} ${round}`, count - all.length);
+      all.push(...found);
+      for (const it of found.filter(({ standing }) => standing === "verified"))
+        complain(`${it.function} verifies (${it.kind}):\n${it.source}\n${it.error}`);
+      console.log(`${target}, round ${round}: ${tally(found.map((it) => it.standing)) || "none rejected"}`);
     }
   }
+  for (const standing of new Set(all.map((it) => it.standing))) {
+    const codes = all.filter((it) => it.standing === standing).map((it) => it.code);
+    console.log(`${codes.length} of ${all.length} rejected mutants are ${standing}: ${tally(codes.sort())}`);
+  }
+  if (all.length < count) complain(`${MOST_ROUNDS} rounds gave only ${all.length} of ${count} mutants`);
 }
 
 async function runs(): Promise<void> {

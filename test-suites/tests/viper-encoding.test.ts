@@ -1,5 +1,6 @@
 // What the encoder's proofs accept and refuse, by the word of Silicon, rustc and real runs.
 import { join } from "node:path";
+import { analyse } from "@pcg/pcg-core";
 import {
   current,
   encode,
@@ -13,7 +14,7 @@ import {
   Verifier,
   viper,
 } from "@pcg/prusti-annotations";
-import { readPlace } from "@pcg/rust-mir";
+import { importBody, readPlace } from "@pcg/rust-mir";
 import { dump } from "@pcg/rust-mir/toolchain";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { fileWith, folderWith, load, ROOT, run, suite } from "./support.js";
@@ -55,6 +56,20 @@ test("the core proof fails in just the functions that rustc rejects", async () =
   const lines = await refused(proofs);
   expect(functionsOf(proofs.filter((_, i) => lines[i].length > 0))).toEqual(bad);
   expect(bad.length).toBeGreaterThan(60);
+});
+
+test("a body that breaks a bound is unsupported at that line, also once it has been exported", async () => {
+  const source = "pub fn f<T: Send>(t: T) -> Box<dyn Send> {\n    Box::new(t)\n}";
+  const [crate] = await dump(fileWith(source), { keepRejected: true });
+  const [entry] = crate.bodies;
+  for (const body of [crate.body(entry), importBody(crate.exportBody(entry), crate.layouts)])
+    expect(() => encode(analyse(body))).toThrow(
+      expect.objectContaining({
+        name: "UnsupportedError",
+        message: expect.stringContaining("`T` may not live long enough"),
+        span: expect.objectContaining({ line: 2 }),
+      }),
+    );
 });
 
 test("a write through a stored borrow leaves the arm that it chooses reachable", async () => {

@@ -28,7 +28,8 @@ const credulous = { verify: (proofs) => verifier.verify(proofs.map(vacuous)) };
 test("a program that rustc rejects is refused, and its accepted twin verifies", async () => {
   const twins = await judgeTwins(verifier, suite("viper/twins.rs"), (i) => i % 6 === 0);
   expect(twins.length).toBeGreaterThanOrEqual(20);
-  expect(twins.filter((it) => it.accepted !== "verified" || it.rejected !== "refused")).toEqual([]);
+  expect(twins.filter((it) => it.accepted !== "verified" || it.rejected !== it.expected)).toEqual([]);
+  expect(twins.map((it) => it.expected)).toContain("unsupported");
   expect(await judgeTwins(credulous, suite("viper/twins.rs"), (i) => i === 0)).toMatchObject([
     { rejected: "verified" },
   ]);
@@ -40,7 +41,9 @@ test("no mutant that rustc rejects verifies", async () => {
   for (let round = 0; round < 12 && judged.length < 15; round++)
     judged.push(...(await mutants.round(`${round}`, 15)));
   expect(judged.length).toBeGreaterThanOrEqual(15);
-  expect(judged.filter((it) => it.standing !== "refused")).toEqual([]);
+  expect(judged.filter((it) => it.standing !== (it.code === "E0310" ? "unsupported" : "refused"))).toEqual(
+    [],
+  );
 });
 
 test("`assert false` fails in each block that a run reaches", async () => {

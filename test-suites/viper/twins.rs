@@ -1,4 +1,4 @@
-// Each function of `cases` has a twin that rustc rejects: `either!([accepted] [rejected])`.
+// Each function of `cases` and `undumped` has a twin that rustc rejects: `either!([accepted] [rejected])`.
 #[cfg(not(rejected))]
 macro_rules! either { ([$($accepted:tt)*] [$($rejected:tt)*]) => { $($accepted)* }; }
 #[cfg(rejected)]
@@ -30,6 +30,7 @@ fn frozen(p: &mut Pos) -> &u8 { &p.x }
 fn pick<'a>(a: &'a mut u8, _: &'a mut u8) -> &'a mut u8 { a }
 fn left<'a>(a: &'a mut u8, _: &mut u8) -> &'a mut u8 { a }
 fn store<'a>(slot: &mut &'a u8, r: &'a u8) { *slot = r }
+fn owned<T: 'static>(_: T) {}
 fn forever(_: &'static u8) {}
 
 pub mod cases {
@@ -167,4 +168,33 @@ pub mod cases {
     pub fn argument_as_static(r: either!([&'static u8] [&u8])) { forever(r); }
     pub fn shortens_invariant<'a: 'b, 'b>(r: &'b mut &'a u8) -> either!([&'b mut &'a u8] [&'b mut &'b u8]) { r }
     pub fn written_after_stored<'a>(slot: &mut &'a u8, x: &'a mut u8) { ordered!(*x = 1, *slot = &*x); }
+    pub fn closure_needs_static(r: either!([&'static u8] [&u8])) { eat(|| owned(r)); }
+    pub fn closure_returns_argument<'a>(a: &'a u8) { eat(|r: &u8| -> &'a u8 { either!([a] [r]) }); }
+    pub fn capture_escapes(mut x: u8) { let mut f = || either!([x += 1] [&mut x]); f(); }
+    pub async fn future_returns_other<'a, 'b>(a: &'a u8, b: &'b u8) -> &'a u8 { either!([a] [b]) }
+    pub fn annotated_as_static(r: &u8) { let _: either!([&u8] [&'static u8]) = r; }
+    pub fn object_as_static<'a>(b: Box<dyn Send + 'a>) -> either!([Box<dyn Send + 'a>] [Box<dyn Send>]) { b }
+    pub fn opaque_as_static(r: &u8) -> impl Sized + 'static { either!([*r] [r]) }
+}
+
+// The rejected twin breaks a rule that rustc does not dump. It must be unsupported.
+pub mod undumped {
+    use super::*;
+    trait Lives<'a> {}
+    impl Lives<'static> for u8 {}
+    impl Lives<'_> for i8 {}
+    trait Consume { fn by_value(self); fn by_box(self: Box<Self>); }
+
+    pub fn parameter_as_static<S: 'static, T>(s: S, t: T) { owned(either!([s] [t])); }
+    pub fn parameter_in_closure<S: 'static, T>(s: S, t: T) { eat(|| owned(either!([s] [t]))); }
+    pub fn parameter_in_thread<S: Send + 'static, T: Send>(s: S, t: T) { std::thread::spawn(move || eat(either!([s] [t]))); }
+    pub fn parameter_in_object<'a, S: Send + 'a, T: Send>(s: S, t: T) -> Box<dyn Send + 'a> { Box::new(either!([s] [t])) }
+    pub fn parameter_in_opaque<S: 'static, T>(s: S, t: T) -> impl Sized + 'static { either!([s] [t]) }
+    pub fn parameter_behind_reference<'a, S: 'a, T>() { let _: Option<&'a either!([S] [T])> = None; }
+    pub fn parameter_and_elided<T>(r: &u8) -> &u8 { fn tie<'a, U: 'a>(r: &'a u8) -> &'a u8 { r } tie::<either!([u8] [T])>(r) }
+    pub fn item_as_static<I: Iterator>(mut items: I) { owned(either!([items.count()] [items.next()])); }
+    pub fn opaque_hides_lifetime<'a, 'b>(a: &'a u8, b: &'b u8) -> impl Sized + use<'a> { either!([a] [b]) }
+    pub fn impl_not_general() { fn all(_: impl for<'a> Lives<'a>) {} all(either!([0i8] [0u8])); }
+    pub fn function_not_general() { fn all(_: impl Fn(&u8)) {} fn any(_: &u8) {} all(either!([any] [forever])); }
+    fn unsized_moved(b: Box<dyn Consume>) { either!([b.by_box()] [b.by_value()]) }
 }

@@ -1,6 +1,7 @@
 // A body's proof has two parts. The first shows that its permissions allow each access on every path of
 // the CFG. The second, above the core level, follows its values, and relies on the first for the absence of aliases.
 import type { Pcg } from "@pcg/pcg-core";
+import { UnsupportedError } from "./check.js";
 import { provePermissions } from "./permissions/methods.js";
 import type { Proof } from "./program.js";
 import { SourceLines } from "./source-lines.js";
@@ -25,6 +26,12 @@ export function encode(pcg: Pcg, source: readonly string[] = [], options: Encode
   const { prove = options.specification ? "contracts" : "core", probeReachability = false } = options;
   if (prove === "core" && options.specification)
     throw new RangeError("a specification needs values, which the core proof does not have");
+  // No statement could stand for such a rule, so Viper would accept the body.
+  const [omission] = body.omissions ?? [];
+  if (omission)
+    throw new UnsupportedError(`a rule that rustc's dump does not state: ${omission.message}`, {
+      span: omission.span,
+    });
   const method = identifier(body.name.replaceAll("::", "_"), `${body.id} ${body.name}`);
   const lines = new SourceLines(body, source);
   const methods = provePermissions(pcg, method, lines, probeReachability);

@@ -5,6 +5,7 @@ import type { Verifier } from "@pcg/prusti-annotations";
 import { descendants, type SyntaxNode } from "@pcg/rust-mir";
 import {
   type BodyEntry,
+  bodiesOfFunction,
   type Crate,
   dump,
   parseSyntax,
@@ -18,6 +19,8 @@ import { applied, type Mutation, mutate } from "./mutations.js";
 export interface Mutant {
   readonly function: string;
   readonly kind: string;
+  /** Of rustc's first error, such as `E0499`. */
+  readonly code: string;
   readonly error: string;
   readonly source: string;
   readonly standing: Standing;
@@ -101,13 +104,17 @@ export class Mutants {
       rejected.map(({ entry }) => entry),
     );
     crate.discard();
-    return rejected.map(({ entry, kind, file, item }, i) => ({
-      function: entry.name,
-      kind,
-      error: entry.rejections?.[0].rendered ?? "in a closure",
-      source: (edited.get(file) ?? []).slice(item.start.line - 1, item.end.line).join("\n"),
-      standing: standings[i],
-    }));
+    return rejected.map(({ entry, kind, file, item }, i) => {
+      const [first] = bodiesOfFunction(crate, entry).flatMap((it) => it.rejections ?? []);
+      return {
+        function: entry.name,
+        kind,
+        code: first.code ?? "without a code",
+        error: first.rendered,
+        source: (edited.get(file) ?? []).slice(item.start.line - 1, item.end.line).join("\n"),
+        standing: standings[i],
+      };
+    });
   }
 
   private newMutation({ item, file }: Subject, random: Random): Mutation | undefined {

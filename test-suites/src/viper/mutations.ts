@@ -33,6 +33,7 @@ const INSERTIONS: Readonly<Record<string, readonly [string, string]>> = {
   write: [`$ = ${ANY_VALUE};`, ""],
   "write behind": [`*$ = ${ANY_VALUE};`, ""],
   "point to a local": [`{ let _short = ${ANY_VALUE}; $ = &_short; }`, ""],
+  "demand 'static": ["{ let _any: &dyn ::core::any::Any = &$; }", ""],
   "shadow by a local": [
     `let _short = ${ANY_VALUE}; let mut _twin = &_short; if false { _twin = $; } let $ = _twin;`,
     "",

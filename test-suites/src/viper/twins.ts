@@ -8,6 +8,8 @@ export interface Twins {
   readonly name: string;
   readonly accepted: Standing;
   readonly rejected: Standing;
+  /** Those of `mod undumped` break a rule that the dump does not state. */
+  readonly expected: "refused" | "unsupported";
 }
 
 /** Throws if rustc does not accept the one and reject the other. `takes` chooses a sample by position. */
@@ -17,13 +19,19 @@ export async function judgeTwins(
   takes: (index: number) => boolean = () => true,
 ): Promise<Twins[]> {
   const [good] = await dump(file);
-  const [bad] = await dump(file, { rustcArgs: ["--cfg=rejected"], keepRejected: true });
-  const casesOf = ({ bodies }: Crate): BodyEntry[] => bodies.filter(({ name }) => /^cases::\w+$/.test(name));
+  const [bad] = await dump(file, { rustcArgs: ["--cfg=rejected"], keepUnchecked: true });
+  const casesOf = ({ bodies }: Crate): BodyEntry[] =>
+    bodies.filter(({ name }) => /^(?:cases|undumped)::\w+$/.test(name));
   const tolerated = casesOf(bad).filter((it) => !isRejected(bad, it));
   if (tolerated.length > 0)
     throw new Error(`rustc does not reject ${tolerated.map((it) => it.name).join(", ")}`);
   const sample = (crate: Crate): BodyEntry[] => casesOf(crate).filter((_, i) => takes(i));
   const accepted = await standingsOf(verifier, good, sample(good));
   const rejected = await standingsOf(verifier, bad, sample(bad));
-  return sample(good).map(({ name }, i) => ({ name, accepted: accepted[i], rejected: rejected[i] }));
+  return sample(good).map(({ name }, i) => ({
+    name,
+    accepted: accepted[i],
+    rejected: rejected[i],
+    expected: name.startsWith("cases") ? "refused" : "unsupported",
+  }));
 }

@@ -216,6 +216,13 @@ export interface LoanDataflow {
   readonly changes: ReadonlyMap<Point, LoanChange>;
 }
 
+/** A rule that a body breaks, and of which its dump has no trace, such as a callee's `T: 'static`. */
+export interface Omission {
+  /** In rustc's words. */
+  readonly message: string;
+  readonly span: Span;
+}
+
 export interface Body {
   /** Unique in its crate, such as `{impl#0}-push-{closure#0}`. */
   readonly id: string;
@@ -232,6 +239,8 @@ export interface Body {
   readonly regions: RegionFacts;
   /** Present if the body was dumped with `DumpOptions.dataflow`. */
   readonly dataflow?: LoanDataflow;
+  /** Present if the dump is not all that decides this body. The errors that do follow from the dump are not among them. */
+  readonly omissions?: readonly Omission[];
   /** The names of the statics that constants point to, by allocation (`alloc1`). */
   readonly statics: ReadonlyMap<string, string>;
   /** The types of the body's crate. `definitionsOf` knows those of other crates too. */

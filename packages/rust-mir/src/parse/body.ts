@@ -19,6 +19,8 @@ export interface ParseOptions {
   readonly layouts?: Layouts;
   /** @internal */
   readonly typeScope?: TypeScope;
+  /** @internal */
+  readonly omissions?: Body["omissions"];
   /** The start of the body's `regioncx.all.dot`, which names its lifetimes. */
   readonly regionGraph?: string;
   /** The body's `borrows.borrowck.dot`, which gives `Body.dataflow`. */
@@ -66,6 +68,7 @@ export function parseBody(text: string, options: ParseOptions = {}): Body {
       dataflowGraph === undefined
         ? undefined
         : parseLoanDataflow(dataflowGraph, blocks, regions.borrows, options.dataflowByLocation),
+    ...(options.omissions && { omissions: options.omissions }),
     statics,
     layouts: options.layouts ?? new Map(),
     typeScope: options.typeScope,

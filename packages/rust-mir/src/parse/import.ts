@@ -11,6 +11,7 @@ interface Exported {
   readonly dump: string;
   readonly regionGraph: string | undefined;
   readonly typeScope: TypeScope | undefined;
+  readonly omissions: Body["omissions"];
   readonly closureStatements: ClosureStatements;
   readonly sources: Readonly<Record<string, string | undefined>>;
 }
@@ -33,6 +34,7 @@ export function exportBody(dump: string, options: ParseOptions): string {
     dump,
     regionGraph: options.regionGraph,
     typeScope: body.typeScope,
+    omissions: body.omissions,
     closureStatements: closureStatementsOf(body),
     sources,
   } satisfies Exported);

@@ -13,6 +13,7 @@ import { type BodyFiles, fitsFileName, readBodyFiles, stemOf } from "./dump-file
 import type { EarlyBodies } from "./early-bodies.js";
 import { bodiesAround } from "./extent.js";
 import { hasSameSources, stampOf } from "./inputs.js";
+import { omissionsOf } from "./omissions.js";
 import { draftEntry, type Unit, unitEntry } from "./unit.js";
 
 /** Plain data that names a dumped crate, to hand to a worker thread. Its form is private. */
@@ -100,6 +101,7 @@ export class Crate {
         name,
         layouts: this.layouts,
         typeScope: this.types.scopeOf(id),
+        omissions: omissionsOf(entry),
         regionGraph: files.regionGraph?.toString(),
         dataflowGraph: files.dataflowGraph?.toString(),
         dumpOf: (other) => this.filesById(other).mir.toString(),

@@ -29,7 +29,8 @@ export class EarlyBodies {
   take(handle: string, entry: BodyEntry, limits: Partial<Limits> = {}): Body | undefined {
     const key = keyOf(handle, entry);
     const body = this.parsed.get(key);
-    if (!body || entry.unchecked || !isDeepStrictEqual(limits, this.limits)) return undefined;
+    if (!body || entry.unchecked || entry.rejections || !isDeepStrictEqual(limits, this.limits))
+      return undefined;
     this.parsed.delete(key);
     // A draft has no names yet. A copy would lose what is remembered of the body by its identity.
     return Object.assign(body, { name: entry.name });
