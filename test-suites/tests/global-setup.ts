@@ -1,4 +1,5 @@
-import { mkdtempSync, realpathSync, rmSync } from "node:fs";
+import { mkdtempSync, realpathSync } from "node:fs";
+import { rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
@@ -9,5 +10,6 @@ export default function setup() {
   process.env.PCG_CACHE = join(scratch, "cache");
   // How long a run takes must not decide what it prints.
   process.env.PCG_PROGRESS = "never";
-  return () => rmSync(scratch, { recursive: true, force: true });
+  // The removal can take long. If it blocked Vitest, that would take its last worker for hung.
+  return () => rm(scratch, { recursive: true, force: true });
 }
