@@ -270,3 +270,40 @@ test("it does not write over another file", async () => {
   expect((await pcg(["view", file, "--out", file])).status).toBe(2);
   expect(readFileSync(file, "utf8")).toBe("pub fn f() {}");
 });
+
+const TASKS = `pub mod tasks {
+pub fn hidden(auth: Option<String>) {
+    if let Some(auth) = &auth {
+        println!("{auth}");
+    }
+}
+pub fn again(name: String) {
+    loop {
+        drop(async move {
+            name.len()
+        });
+    }
+}
+pub fn later(name: &str) { drop(async || name.len()); }
+}`;
+
+test("an error in what an async block takes is its function's, and the page opens at it", async () => {
+  const { page, texts } = await open(await view(fileWith(TASKS)));
+  expect(await texts("#functions a:visible")).toEqual([
+    "hidden",
+    "✗ again",
+    "async line 9",
+    "later",
+    "|| line 14",
+  ]);
+  expect([await page.textContent("#where"), await page.textContent("#moment")]).toEqual([
+    "",
+    expect.stringContaining("line 9"),
+  ]);
+});
+
+test("a link takes the end of a name, and two variables of one name are told apart", async () => {
+  const { page, nodes } = await open(`${await view(fileWith(TASKS))}#function=hidden&line=4`);
+  expect(await nodes()).toEqual(["auth (line 2): borrowed", "auth (line 3): free"]);
+  expect(await page.textContent("#why")).toContain("auth is borrowed by the new auth until line 4");
+});

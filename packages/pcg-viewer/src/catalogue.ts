@@ -2,6 +2,7 @@
 import {
   childByField,
   comparePositions,
+  encloses,
   nodesAround,
   rangeOf,
   type SourceFile,
@@ -11,8 +12,13 @@ import {
 import type { BodyEntry } from "@pcg/rust-mir/toolchain";
 import type { Listing } from "./payload/data.js";
 
-/** `root` is the function that `entry` is, or is a closure of. */
-export function listingOf(entry: BodyEntry, root: BodyEntry, source: SourceFile | undefined): Listing {
+/** `family` is the function that `entry` is, or is a closure of, and then its closures. */
+export function listingOf(
+  entry: BodyEntry,
+  family: readonly BodyEntry[],
+  source: SourceFile | undefined,
+): Listing {
+  const root = family[0] ?? entry;
   const { owner, label } = splitName(root.name);
   const around = source && entry.span?.file === source.name ? nodesAtEnd(source, entry.span) : [];
   const line = root.span?.line ?? 0;
@@ -34,7 +40,12 @@ export function listingOf(entry: BodyEntry, root: BodyEntry, source: SourceFile 
       comparePositions(end, rangeOf(entry.span).end) === 0 &&
       comparePositions(start, rangeOf(entry.span).start) <= 0,
   );
-  if (!written || !source)
+  // The code of `async || ..` is a state machine within the closure, like that of an `async fn`.
+  const isStateMachine =
+    written?.type === "closure_expression" &&
+    written.children.some(({ type }) => type === "async") &&
+    family.some(({ id, span }) => entry.id.startsWith(`${id}-`) && span && encloses(written, rangeOf(span)));
+  if (!written || !source || isStateMachine)
     return { owner, label: entry.name.slice(root.name.length + 2), line, role: "generated" };
   const parameters = childByField(written, "parameters");
   const head =
@@ -46,6 +57,19 @@ export function listingOf(entry: BodyEntry, root: BodyEntry, source: SourceFile 
         ? "|..|"
         : "async";
   return { owner, label: `${head} line ${written.start.line}`, line, role: "closure" };
+}
+
+/**
+ * An error at the head of an `async` block, as for what `async move` takes, lies within its span but is an error
+ * of the code that makes it. It counts for the function, `family[0]`.
+ */
+export function hasOwnError(entry: BodyEntry, family: readonly BodyEntry[]): boolean {
+  const root = family[0] ?? entry;
+  const errorsOf = ({ span, rejections = [] }: BodyEntry, isAtHead: boolean): boolean =>
+    rejections.some((it) => (span !== undefined && comparePositions(it.span, span) <= 0) === isAtHead);
+  return entry === root
+    ? entry.rejections !== undefined || family.some((it) => errorsOf(it, true))
+    : errorsOf(entry, false);
 }
 
 /** `dent::<DirEntry as Clone>::clone` is `clone (Clone)` of `DirEntry`. A free function has no owner. */

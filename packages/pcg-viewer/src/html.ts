@@ -10,7 +10,7 @@ import {
   DamagedCacheError,
   readSource,
 } from "@pcg/rust-mir/toolchain";
-import { listingOf, nodesAtEnd } from "./catalogue.js";
+import { hasOwnError, listingOf, nodesAtEnd } from "./catalogue.js";
 import { highlight } from "./highlight.js";
 import { type Candidate, openingFunction } from "./opening.js";
 import type { FunctionData, ListedFunction, PageData } from "./payload/data.js";
@@ -64,11 +64,11 @@ export async function toHtml(
     };
     const listed: ListedFunction = {
       name: crates.length > 1 ? `${crate.name}::${entry.name}` : entry.name,
-      isRejected: entry.rejections !== undefined,
+      isRejected: indices.has(root) ? hasOwnError(entry, family) : entry.rejections !== undefined,
       crate: crates.indexOf(crate),
       file: relative(crate.root, resolve(crate.root, span?.file ?? "")),
       parent: root === entry ? undefined : indices.get(root),
-      ...listingOf(entry, root, source),
+      ...listingOf(entry, family, source),
     };
     const isInMacro =
       !span || !source || nodesAtEnd(source, span).some(({ type }) => type === "macro_definition");

@@ -1,7 +1,7 @@
 // One open body: the position in it, and the panes that show that position.
 import type { BranchChoice, Pcg } from "@pcg/pcg-core";
 import type { BorrowConflict } from "@pcg/pcg-explain";
-import { endOf, type Place, type Point, type SourceMap } from "@pcg/rust-mir";
+import { endOf, type Place, type Point, type SourceMap, type SourceVariable } from "@pcg/rust-mir";
 import { busiestLine, lineStops, variablesBefore } from "../lines.js";
 import type { FunctionData, PageData } from "../payload/data.js";
 import { paperPicture } from "../picture/paper-picture.js";
@@ -174,8 +174,17 @@ export class Explorer implements Actions {
     const { map, selected } = this;
     const { explainer } = this.family;
     const state = this.route.state(this.route.before(point));
-    const restricted = (): Place[] =>
-      variablesBefore(map, point).flatMap(({ place }) => (state.capability(place) === "E" ? [] : place));
+    const restricted = (): Place[] => {
+      const visible = variablesBefore(map, point);
+      // A variable that a later one hides can still be borrowed, and the graph then shows it.
+      const isHiddenLender = ({ name, span, place }: SourceVariable): boolean =>
+        visible.some(
+          (it) => it.name === name && (it.span?.line !== span?.line || it.span?.column !== span?.column),
+        ) && state.blockers(place).some(({ edge }) => edge.loan?.place.owned);
+      return [...map.variables.filter(isHiddenLender), ...visible]
+        .map(({ place }) => place)
+        .filter((place) => state.capability(place) !== "E");
+    };
     // An error's own story is above, and would only be told again.
     const isAtError = this.family.conflicts.some((it) => it.map === map && it.point === point);
     byId("why").replaceChildren(

@@ -35,13 +35,18 @@ async function unpack(index: number): Promise<FunctionData> {
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
 }
 
+/** By its whole name or the end of it, as `--function` takes it. */
+function indexOfFunction(wanted: string): number {
+  const names = page.functions.map(({ name }) => name);
+  const matches = names.includes(wanted) ? [wanted] : names.filter((it) => it.endsWith(`::${wanted}`));
+  if (matches.length === 0) throw new Error(`there is no function ${wanted}`);
+  if (matches.length > 1) throw new Error(`${wanted} may be ${matches.join(" or ")}`);
+  return names.indexOf(matches[0]);
+}
+
 async function open(): Promise<void> {
   const { hash } = location;
   const link = readLink(hash);
-  const named =
-    link.function === undefined
-      ? page.opening
-      : page.functions.findIndex(({ name }) => name === link.function);
   // A link that names only a function, as those of the list do, leaves the switch as it is.
   if (link.at || link.mir) details.checked = link.mir === true;
   byId<HTMLInputElement>("temporaries").checked = link.temporaries === true;
@@ -50,10 +55,8 @@ async function open(): Promise<void> {
   for (const pane of document.querySelectorAll("[data-of-function]")) pane.replaceChildren();
   const graph = await graphPane;
   try {
-    if (!page.functions[named])
-      throw new Error(
-        link.function === undefined ? "there are no functions" : `there is no function ${link.function}`,
-      );
+    const named = link.function === undefined ? page.opening : indexOfFunction(link.function);
+    if (!page.functions[named]) throw new Error("there are no functions");
     const data = await unpack(named);
     const members = await Promise.all(
       data.relatives.map(async (it) => [it, it === named ? data : await unpack(it)] as const),

@@ -57,7 +57,17 @@ export class RustPictures {
       ...chains.flatMap(({ from, to }) => [from, to]).filter(({ id }) => linked.has(id)),
       ...variables.flatMap(({ place }) => owners.ofPlace(place) ?? []),
     ]);
-    return { nodes: [...nodes].sort((a, b) => a.id - b.id), edges };
+    return { nodes: this.toldApart([...nodes]).sort((a, b) => a.id - b.id), edges };
+  }
+
+  /** After `if let Some(auth) = &auth`, two variables have one name. Each then gets the line that declares it. */
+  private toldApart(nodes: readonly PictureNode[]): PictureNode[] {
+    const places = nodes.filter(({ shape }) => shape === "place");
+    return nodes.map((node) => {
+      if (!places.includes(node) || !places.some((it) => it !== node && it.text === node.text)) return node;
+      const line = this.map.variables.findLast((it) => node.place?.path.includes(it.place))?.span?.line;
+      return line === undefined ? node : { ...node, text: `${node.text} (line ${line})` };
+    });
   }
 
   private arrow(state: PcgState, { kind, from, to, last, borrow, calls, conditions }: Chain): PictureEdge {
