@@ -8,14 +8,16 @@ import { basename, dirname, join } from "node:path";
  * code. Any other belongs to test-suites, which depends on everything.
  */
 const TESTS_OF = {
-  "rust-mir": /^(?:dump-forms|own-code|rust-mir|selectors|source-map|syntax|workspace)\./,
+  "rust-mir": /^(?:dump-forms|large-constants|own-code|rust-mir|selectors|source-map|syntax|workspace)\./,
   "pcg-core": /^(?:api|check|crates|faults|fixtures|paper|planted-faults|polonius-rules)\./,
   "pcg-explain": /^(?:explain|annotations|compile-errors|harmless)\b/,
   "pcg-viewer": /^view\b/,
   "pcg-lsp": /^lsp\b/,
   "flowistry-alias": /^(?:aliases|dependences|flows|leaks|slice)\b/,
   "mutation-tester": /^mutate\b/,
-  "prusti-annotations": /^viper\b/,
+  "prusti-annotations": /^(?:contracts|viper)\b/,
+  // Like the other checks of the whole repository, it runs after any change.
+  tools: /^manual\./,
 };
 
 const fromRoot = (...paths) => paths.map((it) => `{workspaceRoot}/${it}`);
@@ -57,18 +59,24 @@ function sharedByTests(workspaceRoot) {
   ];
 }
 
+function testInputs(folder, files, workspaceRoot) {
+  if (folder === "tools") return fromRoot("**/*");
+  if (folder === "test-suites")
+    return [...fromRoot("**/*"), ...fromRoot("README.md", "docs/*.md").map((it) => `!${it}`)];
+  return [
+    "sources",
+    "^sources",
+    "{projectRoot}/tests/**/*",
+    ...fromRoot("packages/pcg-core/src/**/*", "packages/pcg-cli/{bin,src}/**/*"),
+    ...fromRoot("examples/**/*", "docs/schemas/**/*", "vitest.config.js", ...files),
+    ...fromRoot(...sharedByTests(workspaceRoot)),
+    // Its tests verify the programs on these pages.
+    ...(basename(folder) === "prusti-annotations" ? fromRoot("docs/contracts*.md") : []),
+  ];
+}
+
 function testTarget(folder, files, workspaceRoot) {
-  const inputs =
-    folder === "test-suites" || folder === "tools"
-      ? fromRoot("**/*")
-      : [
-          "sources",
-          "^sources",
-          "{projectRoot}/tests/**/*",
-          ...fromRoot("packages/pcg-core/src/**/*", "packages/pcg-cli/{bin,src}/**/*"),
-          ...fromRoot("examples/**/*", "docs/schemas/**/*", "vitest.config.js", ...files),
-          ...fromRoot(...sharedByTests(workspaceRoot)),
-        ];
+  const inputs = testInputs(folder, files, workspaceRoot);
   return {
     command: `vitest run ${files.join(" ")}`,
     dependsOn: ["build", { projects: ["@pcg/test-suites", "@pcg/tools"], target: "build" }],

@@ -22,3 +22,13 @@ test("a package's tests depend on its code, its dependencies and their own files
   );
   expect(files.filter((it) => /^packages\/(?:mutation|prusti|flowistry)|mutate\.test/.test(it))).toEqual([]);
 });
+
+test.each([
+  ["tools", ["docs/guide.md", "docs/contracts-tutorial.md", "packages/pcg-lsp/src/index.ts"]],
+  ["test-suites", ["packages/pcg-lsp/src/index.ts"]],
+  ["prusti-annotations", ["docs/contracts-tutorial.md"]],
+])("a page of the manual reruns the tests of %s only if they read it", async (project, expected) => {
+  const { files } = await nx("show", "target", "inputs", `@pcg/${project}:test`);
+  const changes = ["docs/guide.md", "docs/contracts-tutorial.md", "packages/pcg-lsp/src/index.ts"];
+  expect(changes.filter((it) => files.includes(it))).toEqual(expected);
+});
