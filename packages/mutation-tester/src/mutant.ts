@@ -67,7 +67,12 @@ export const EXPECTED_CODES: Readonly<Record<Mutator, readonly string[]>> = {
   AbstractExpiryOrder: ["E0499", "E0502"],
 };
 
-/** The mutant as a diff of the body's MIR. */
+/**
+ * The mutant as a diff of the body's MIR.
+ *
+ * @example
+ * console.log(mutantDiff(body, generateMutants(pcg)[0]));
+ */
 export function mutantDiff(body: Body, mutant: Mutant): string {
   const names = new Names(body);
   const place = names.place(mutant.place);

@@ -37,7 +37,12 @@ export class Analyses {
   }
 }
 
-/** The functions of a crate, or of the crates of a workspace. Each is summarised when a call first needs it. */
+/**
+ * The functions of a crate, or of the crates of a workspace. Each is summarised when a call first needs it.
+ *
+ * @example
+ * const flow = dependences(pcg, { callees: new Callees(crate) }); // looks into the crate's own functions
+ */
 export class Callees {
   /** @internal */
   readonly analyses: Analyses;

@@ -7,7 +7,13 @@ import type { FlowReport, FlowStep } from "./flows.js";
 const RULE = "information-flow";
 const ROOT = "SRCROOT";
 
-/** Files below `root` are named relative to it, as a service needs them to be in the repository. */
+/**
+ * Files below `root` are named relative to it, as a service needs them to be in the repository.
+ *
+ * @example
+ * const report = await findFlows([crate], { sources: ["env::var"], sinks: ["Command::new"] });
+ * writeFileSync("flows.sarif", JSON.stringify(toSarif(report, process.cwd())));
+ */
 export function toSarif({ flows, approximated }: FlowReport, root: string): object {
   const artifactOf = (file: string): object => {
     const path = relative(root, file);

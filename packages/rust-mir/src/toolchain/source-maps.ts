@@ -85,7 +85,13 @@ function mapAll(
   return mapsOfFunction(bodies, source).map((map, index) => ({ entry: entries[index], map }));
 }
 
-/** The maps of the innermost function around a position and of its closures, for `locate`. */
+/**
+ * The maps of the innermost function around a position and of its closures, for `locate`.
+ *
+ * @example
+ * const bodies = await sourceMapsAt(crate, "src/lib.rs", { line: 12 });
+ * const location = locate(bodies.map(({ map }) => map), { line: 12 });
+ */
 export async function sourceMapsAt(
   crate: Crate,
   path: string,
