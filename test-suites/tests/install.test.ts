@@ -69,7 +69,7 @@ async function expectNothingStray(tarball) {
     );
   };
   const EXPECTED =
-    /^(?:LICENSE|README\.md|CHANGELOG\.md|package\.json|(?:bin|assets)\/.*|dist\/.*\.bundle\.js)$/;
+    /^(?:LICENSE|README\.md|CHANGELOG\.md|package\.json|(?:bin|assets)\/.*|dist\/.*\.bundle\.c?js)$/;
   expect(files.filter((it) => !EXPECTED.test(it) && !isBuilt(it))).toEqual([]);
 }
 

@@ -61,7 +61,10 @@ export async function runLocally<R>(
     let crates: Crate[] | undefined;
     try {
       const isFixed = parseTarget(target).kind === "registry";
-      let done = isFixed && flags.cache ? kept.get(await kept.keyOfRegistryCrate(target)) : undefined;
+      const fixedKey = isFixed ? kept.keyOfRegistryCrate(target) : undefined;
+      // It is found while the crate builds, and a failure surfaces where it is awaited.
+      fixedKey?.catch(() => undefined);
+      let done = fixedKey && flags.cache ? kept.get(await fixedKey) : undefined;
       if (done) return { target, ...done };
       progress.building(target);
       // With several targets the cores are busy anyway.
@@ -82,7 +85,7 @@ export async function runLocally<R>(
       });
       built();
       for (const warning of crates.flatMap((it) => it.warnings)) progress.warn(warning);
-      const key = isFixed ? await kept.keyOfRegistryCrate(target) : kept.keyOfDumps(crates);
+      const key = fixedKey ? await fixedKey : kept.keyOfDumps(crates);
       done = kept.get(key);
       if (!done) {
         done = {

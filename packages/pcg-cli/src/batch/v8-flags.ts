@@ -6,6 +6,8 @@ const NODE_20_FLAGS = [
   "--no-turbo-loop-peeling",
   "--no-turbo-loop-rotation",
   "--no-turbo-inline-array-builtins",
+  // Nor does it for code that is only lukewarm.
+  "--interrupt-budget=130000",
   // Everything dies with its body, and each guess that it will not discards compiled code.
   "--no-allocation-site-pretenuring",
   // rustc has the other cores.

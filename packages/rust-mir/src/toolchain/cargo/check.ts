@@ -1,7 +1,6 @@
 // Runs `cargo check` in a target folder of pcg's own, with a wrapper that dumps the selected crates.
 import { randomUUID } from "node:crypto";
 import { mkdirSync, readdirSync, renameSync, rmSync, utimesSync, writeFileSync } from "node:fs";
-import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import { cacheFolder, digest } from "../cache/entries.js";
 import { withLock } from "../cache/lock.js";
@@ -34,7 +33,7 @@ export interface Check {
   readonly selection: Selection;
 }
 
-const POLL_MILLISECONDS = 100;
+const POLL_MILLISECONDS = 30;
 const CARGO_STATUS = /^ +(Checking|Compiling|Downloading|Downloaded|Updating|Blocking) (.*?)(?: \(.*\))?$/;
 
 export async function dumpPackages(check: Check): Promise<Unit[]> {
@@ -51,9 +50,7 @@ export async function dumpPackages(check: Check): Promise<Unit[]> {
     // Pruning goes by the time of last use.
     utimesSync(dumps, new Date(), new Date());
     // Thousands of files take a while to go, in which cargo can start.
-    const clearing = Promise.all(
-      retire(dumps, selection.cache === false).map((old) => rm(old, { recursive: true, force: true })),
-    );
+    const clearing = remove(retire(dumps, selection.cache === false));
     const checking = async (): Promise<Unit[]> => {
       for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
         const { finished, reports } = await runCargo(check, own, dumps);
@@ -82,6 +79,13 @@ function retire(dumps: string, everything: boolean): string[] {
   });
 }
 
+/** Node's own `rm` asks about each file first, and keeps this thread busy doing so. */
+async function remove(folders: readonly string[]): Promise<void> {
+  if (folders.length === 0) return;
+  const { ok, stderr } = await run("rm", ["-rf", "--", ...folders]);
+  if (!ok) throw new ToolchainError(`cannot remove old dumps: ${stderr.trim()}`);
+}
+
 async function runCargo(
   { project, isCopy, rustc, selection }: Check,
   own: string,
@@ -92,6 +96,7 @@ async function runCargo(
   writeFileSync(journal, "");
   const orders: WrapperOrders = {
     dumps,
+    identity: rustc.identity,
     settings: settingsOf(rustc, selection),
     tolerance: toleranceOf(selection),
     incremental: !isCopy && selection.cache !== false,

@@ -1,7 +1,9 @@
 // Cargo runs this in place of rustc. It dumps the crates of the selected packages, and passes on the rest.
+// It is bundled as CommonJS, which Node starts in half the time, so nothing that it runs may use `import.meta`.
 import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { basename, join } from "node:path";
+import { setFlagsFromString } from "node:v8";
 import { allowingUnstable, type Compilation } from "../programs/compilation.js";
 import { digestOfVariable, report, type WrapperOrders } from "./wrapping.js";
 
@@ -48,6 +50,7 @@ function compilationOf(crate: string): Compilation {
     cwd: process.cwd(),
     env: { ...env, ...allowingUnstable(crate) },
     rustc: command[command.length - 1],
+    identity: orders.identity,
     crate,
     source: args[args.findIndex((arg) => arg.startsWith("--edition")) + 1],
   };
@@ -72,6 +75,8 @@ async function main(): Promise<number> {
     import("../programs/run.js"),
   ]);
   stayInProcessGroup();
+  // Optimising costs a third of this process's time, and pays only on a huge crate. Later versions lack the flag.
+  if (process.versions.node.startsWith("20.")) setFlagsFromString("--interrupt-budget=2000000");
   const home = join(orders.dumps, crate + suffix);
   const { ok, stderr, unit } = await buildUnit({
     home,
@@ -89,7 +94,12 @@ async function main(): Promise<number> {
   return ok ? 0 : 1;
 }
 
-process.exitCode = await main().catch((error: Error) => {
-  process.stderr.write(`error: cannot dump the crate: ${error.message}\n`);
-  return 1;
-});
+main().then(
+  (status) => {
+    process.exitCode = status;
+  },
+  (error: Error) => {
+    process.stderr.write(`error: cannot dump the crate: ${error.message}\n`);
+    process.exitCode = 1;
+  },
+);

@@ -2,6 +2,7 @@
 
 import { appendFileSync, closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
 import { cacheFolder, digest, readIfPresent, writeAtomically } from "../cache/entries.js";
 import type { BodyEntry } from "../dumps/body-entry.js";
 import type { DumpSettings, Tolerance } from "../dumps/settings.js";
@@ -16,6 +17,8 @@ export interface Wrappers {
 /** Passed to the wrapper in `PCG_DUMP`. */
 export interface WrapperOrders {
   readonly dumps: string;
+  /** The compiler's. */
+  readonly identity: string;
   readonly settings: DumpSettings;
   readonly tolerance: Tolerance;
   readonly incremental: boolean;
@@ -52,9 +55,8 @@ export function wrapperVariables(orders: WrapperOrders): Record<string, string> 
 
 /** Cargo needs an executable, and installed packages need not keep their modes. */
 function installWrapper(wrappers: Wrappers): string {
-  // The build bundles wrapper.ts, since rustc waits while Node loads its modules one by one.
-  const wrapper = new URL("wrapper.bundle.js", import.meta.url);
-  const script = `#!${interpreter()}\nimport(${JSON.stringify(wrapper)});\n`;
+  const wrapper = fileURLToPath(import.meta.resolve("#wrapper"));
+  const script = `#!${interpreter()}\nrequire(${JSON.stringify(wrapper)});\n`;
   // Cargo remembers by a wrapper's path what it has built and what the compiler has answered.
   const path = join(cacheFolder(), "bin", `${digest(script + JSON.stringify(wrappers))}.cjs`);
   if (readIfPresent(path)?.toString() !== script) writeAtomically(path, script, 0o755);

@@ -96,7 +96,7 @@ export class ProbedTypes implements ForeignTypes {
     if (this.folder === undefined) {
       const key = [
         ANSWER_FORMAT,
-        this.rustc(["-vV"]).stdout,
+        this.compilation.identity ?? this.rustc(["-vV"]).stdout,
         this.compiler.linksStd,
         this.crates.fingerprint(),
       ];

@@ -21,8 +21,6 @@ export interface Built extends Pick<Finished, "ok" | "stderr"> {
   readonly unit?: Unit;
 }
 
-const byId = new Intl.Collator("en", { numeric: true }).compare;
-
 export async function buildUnit(request: DumpRequest): Promise<Built> {
   const { home, compilation, tolerance } = request;
   const previous = readEntry<Unit>(unitEntry(home));
@@ -88,7 +86,8 @@ async function attempt(
   const present = { roster, text: new SourceText(compilation.cwd, inputs.sources, sources) };
   const standing = kept ? stillStanding(kept, renewed, present) : [];
   if (!standing) return undefined;
-  const found = [...standing, ...renewed];
+  // The kept bodies are then in order already, and sorting them costs little.
+  const found = inOrder([...standing, ...renewed]);
   const placed = ok ? undefined : placeErrors(stderr, found, standing);
   if (placed === "in doubt") return undefined;
   const hasBodies = found.some(({ kind, bytes }) => bytes !== undefined && kind !== "constant");
@@ -99,6 +98,15 @@ async function attempt(
   const listed = listBodies(placed?.bodies ?? found, dumped);
   const unit: Unit = { ...dumped.draft, ...listed, inputs, failure: placed?.failure };
   return { ok, stderr, unit: store(request, unit) };
+}
+
+let collator: Intl.Collator | undefined;
+
+function inOrder(bodies: FoundBody[]): FoundBody[] {
+  // Making it takes a while, which rustc need not wait for.
+  collator ??= new Intl.Collator("en", { numeric: true });
+  const { compare } = collator;
+  return bodies.sort((a, b) => compare(a.id, b.id) || (a.id < b.id ? -1 : 1));
 }
 
 /** With their names, and with entries for the bodies that rustc did not dump. */
@@ -112,7 +120,7 @@ function listBodies(
     ...roster.lostBodies(compilation.crate, found),
     ...blocked.filter(({ id }) => !ids.has(id)),
   ];
-  const all = [...found, ...withoutDump].sort((a, b) => byId(a.id, b.id) || (a.id < b.id ? -1 : 1));
+  const all = inOrder([...found, ...withoutDump]);
   const names = definitions.nameBodies(all);
   const stems: Record<string, string> = Object.create(null);
   const bodies = all.map(({ path: _path, stem, ...entry }, i): BodyEntry => {

@@ -41,6 +41,8 @@ export interface DumpRun {
 }
 
 const POLL_MILLISECONDS = 150;
+/** Until the first dump the workers have nothing to do, and a look costs nothing. */
+const FIRST_POLL_MILLISECONDS = 25;
 /** Each look lists the whole folder, so a fixed interval would cost the square of a crate's size. */
 const POLL_MILLISECONDS_PER_BODY = 0.4;
 /** The exit status of a panic. */
@@ -100,7 +102,8 @@ export async function runDump(
     } catch (error) {
       pollFailure ??= error;
     }
-    poll = setTimeout(readFinished, POLL_MILLISECONDS + reader.count * POLL_MILLISECONDS_PER_BODY);
+    const pause = POLL_MILLISECONDS + reader.count * POLL_MILLISECONDS_PER_BODY;
+    poll = setTimeout(readFinished, reader.count === 0 && onEarlyBodies ? FIRST_POLL_MILLISECONDS : pause);
   };
   // Its code takes a while to load, which need not hold rustc up.
   const reading = import("../definitions/index.js").then((it) => it.readDefinitions(compilation, signal));

@@ -1,5 +1,5 @@
 import type { Span } from "../../model/body.js";
-import { comparePositions, type Position } from "../syntax.js";
+import { comparePositions, type Position } from "../../source/syntax.js";
 import type { BodyEntry } from "./body-entry.js";
 import { rootOf } from "./ids.js";
 

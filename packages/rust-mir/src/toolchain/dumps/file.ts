@@ -115,6 +115,7 @@ function compilationOf(source: string, rustc: Rustc, options: DumpOptions): Comp
     cwd,
     env: allowingUnstable(crate),
     rustc: rustc.program,
+    identity: rustc.identity,
     crate,
     source,
   };

@@ -9,6 +9,8 @@ export interface Compilation {
   readonly env: Readonly<Record<string, string>>;
   /** The compiler itself, without a wrapper. */
   readonly rustc: string;
+  /** `Rustc.identity`. The units that version 0.2.0 stored lack it. */
+  readonly identity?: string;
   readonly crate: string;
   /** The crate's root file, which `args` includes. */
   readonly source: string;

@@ -17,7 +17,7 @@ export function guard(charge: Charge): () => void {
 }
 
 function startGuard(): Socket {
-  const child = spawn(process.execPath, [fileURLToPath(new URL("guard-main.js", import.meta.url))], {
+  const child = spawn(process.execPath, [fileURLToPath(import.meta.resolve("#guard"))], {
     stdio: ["pipe", "ignore", "ignore"],
     // Loading certificates can take Node longer than all the rest of its start.
     env: { ...process.env, NODE_OPTIONS: undefined, NODE_EXTRA_CA_CERTS: undefined },
