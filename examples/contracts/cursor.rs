@@ -1,4 +1,4 @@
-// pcg viper examples/contracts/cursor.rs --verify --prove contracts --assume-no-overflow
+// pcg viper examples/contracts/cursor.rs --verify --prove contracts
 use prusti_contracts::*;
 
 pub struct Node {
@@ -6,11 +6,13 @@ pub struct Node {
     next: Option<Box<Node>>,
 }
 
-#[pure]
-pub fn len(list: &Option<Box<Node>>) -> usize {
-    match list {
-        None => 0,
-        Some(node) => 1 + len(&node.next),
+// Arithmetic in a predicate is unbounded, so this sum cannot overflow.
+predicate! {
+    pub fn len(list: &Option<Box<Node>>) -> usize {
+        match list {
+            None => 0,
+            Some(node) => 1 + len(&node.next),
+        }
     }
 }
 

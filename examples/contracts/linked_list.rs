@@ -1,4 +1,4 @@
-// pcg viper examples/contracts/linked_list.rs --verify --prove contracts --assume-no-overflow
+// pcg viper examples/contracts/linked_list.rs --verify --prove contracts
 use prusti_contracts::*;
 
 pub struct List {
@@ -15,11 +15,12 @@ pub struct Node {
     next: Link,
 }
 
+/// No list fills the address space, but the proof does not know that.
 #[pure]
 fn link_len(link: &Link) -> usize {
     match link {
         Link::Empty => 0,
-        Link::More(node) => 1 + link_len(&node.next),
+        Link::More(node) => link_len(&node.next).saturating_add(1),
     }
 }
 
@@ -50,6 +51,7 @@ impl List {
         link_lookup(&self.head, index)
     }
 
+    #[requires(self.len() < usize::MAX)]
     #[ensures(self.len() == old(self.len()) + 1)]
     #[ensures(self.lookup(0) == value)]
     #[ensures(forall(|i: usize| 1 <= i && i < self.len() ==> self.lookup(i) == old(self.lookup(i - 1))))]
@@ -58,7 +60,7 @@ impl List {
         self.head = Link::More(Box::new(Node { value, next }));
     }
 
-    #[requires(self.len() > 0)]
+    #[requires(0 < self.len() && self.len() < usize::MAX)]
     #[ensures(self.len() == old(self.len()) - 1)]
     #[ensures(result == old(self.lookup(0)))]
     #[ensures(forall(|i: usize| i < self.len() ==> self.lookup(i) == old(self.lookup(i + 1))))]

@@ -130,6 +130,24 @@ test("when Java dies, the method that it was at has no verdict, and the rest go 
   ]);
 });
 
+test("a job that Viper turns away has no verdict, with Viper's words, and is not sent again", async () => {
+  const sent = sentMethods();
+  const ask = Server.prototype.ask;
+  vi.spyOn(Server.prototype, "ask").mockImplementation(function (path, ...rest) {
+    return ask.call(this, path.replace(/^\/verify\/\d+/, "/verify/999999"), ...rest);
+  });
+  expect([await verifier.verify([proof("turned_away", [])]), sent()]).toMatchObject([
+    [{ verified: false, timedOut: false, reason: expect.stringContaining("does not exist") }],
+    ["turned_away"],
+  ]);
+});
+
+test("a client's own text may use Viper's plugins", async () => {
+  const statements = ["assert Leaf() != Fork(Leaf(), Leaf())", "assert Leaf().isFork"];
+  const trees = proof("trees", statements, ["adt Tree { Leaf() Fork(left: Tree, right: Tree) }"]);
+  expect(await verifier.verify([trees])).toMatchObject([{ unproved: [{ index: 2 }] }]);
+});
+
 test.each([
   [600, { verified: true }],
   [1e9, { verified: true }],

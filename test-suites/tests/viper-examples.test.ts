@@ -13,8 +13,8 @@ const examples = (...names) =>
   names.flatMap((name) => ["", "broken"].map((it) => join(ROOT, "examples/contracts", it, `${name}.rs`)));
 
 /** A comment gives an error's kind or its message. Returns how many errors there are in each file. */
-async function expectAnnounced(files, ...flags) {
-  const reports = await verifyTargets(files, ["--prove", "contracts", "--verify-seconds", "300", ...flags]);
+async function expectAnnounced(files) {
+  const reports = await verifyTargets(files, ["--prove", "contracts", "--verify-seconds", "300"]);
   return files.map((file, i) => {
     const lines = readFileSync(file, "utf8").split("\n");
     const announced = lines.flatMap(
@@ -34,14 +34,11 @@ async function expectAnnounced(files, ...flags) {
   });
 }
 
-test("the tutorial's programs and the binary search", async () => {
+test("the tutorial's programs and the examples", async () => {
   const programs = blocksOf("docs/contracts-tutorial.md").filter((it) => it.language === "rust");
-  const files = [...programs.map(({ code }) => fileWith(code)), ...examples("binary_search")];
-  expect(await expectAnnounced(files)).toEqual([2, 0, 1, 0, 1, 0, 0, 0, 2]);
-});
-
-test("the linked list and the cursor", async () => {
-  expect(await expectAnnounced(examples("linked_list", "cursor"), "--assume-no-overflow")).toEqual([
-    0, 1, 0, 1,
-  ]);
+  const files = [
+    ...programs.map(({ code }) => fileWith(code)),
+    ...examples("binary_search", "linked_list", "cursor"),
+  ];
+  expect(await expectAnnounced(files)).toEqual([2, 0, 1, 0, 1, 0, 0, 0, 2, 0, 1, 0, 1]);
 });

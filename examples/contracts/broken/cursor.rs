@@ -1,4 +1,4 @@
-// pcg viper examples/contracts/broken/cursor.rs --verify --prove contracts --assume-no-overflow
+// pcg viper examples/contracts/broken/cursor.rs --verify --prove contracts
 // The cursor stops at the last node, which is then overwritten.
 use prusti_contracts::*;
 
@@ -7,11 +7,13 @@ pub struct Node {
     next: Option<Box<Node>>,
 }
 
-#[pure]
-pub fn len(list: &Option<Box<Node>>) -> usize {
-    match list {
-        None => 0,
-        Some(node) => 1 + len(&node.next),
+// Arithmetic in a predicate is unbounded, so this sum cannot overflow.
+predicate! {
+    pub fn len(list: &Option<Box<Node>>) -> usize {
+        match list {
+            None => 0,
+            Some(node) => 1 + len(&node.next),
+        }
     }
 }
 

@@ -16,6 +16,7 @@ export type {
   Specification,
   Values,
 } from "./values/specification.js";
+export { prepareVerifier } from "./verify/class-archive.js";
 export { installVerifier, VerifierError, type VerifierPaths } from "./verify/install.js";
 export { type Verdict, Verifier, type VerifierOptions } from "./verify/verifier.js";
 export type {

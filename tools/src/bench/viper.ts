@@ -3,7 +3,13 @@ import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { analyse } from "@pcg/pcg-core";
-import { type EncodeOptions, encode, installVerifier, Verifier } from "@pcg/prusti-annotations";
+import {
+  type EncodeOptions,
+  encode,
+  installVerifier,
+  prepareVerifier,
+  Verifier,
+} from "@pcg/prusti-annotations";
 import { dump } from "@pcg/rust-mir/toolchain";
 import { header, row, timedPcg } from "./measure.js";
 
@@ -11,6 +17,7 @@ const LIST = fileURLToPath(new URL("../../../examples/contracts/linked_list.rs",
 
 export async function benchViper(scratch: string): Promise<void> {
   await installVerifier();
+  await prepareVerifier();
   await benchProofs(scratch);
   benchContracts(scratch);
 }
@@ -54,7 +61,6 @@ function benchContracts(scratch: string): void {
       "--verify",
       "--prove",
       "contracts",
-      "--assume-no-overflow",
       "--json",
       ...flags,
     ]);

@@ -1,6 +1,6 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { installVerifier, Verifier, VerifierError } from "@pcg/prusti-annotations";
+import { installVerifier, prepareVerifier, Verifier, VerifierError } from "@pcg/prusti-annotations";
 import { type Batch, runBatch } from "../batch/batch.js";
 import { conclude, lost } from "../batch/report.js";
 import { EXIT, UsageError } from "../errors.js";
@@ -60,6 +60,10 @@ export async function viper(targets: string[], flags: ViperFlags, invocation: In
     throw new UsageError("--assume-no-overflow needs --prove panics or --prove contracts");
   if (flags.install) {
     for (const path of await installVerifier(invocation.signal)) process.stderr.write(`Installed: ${path}\n`);
+    await prepareVerifier(flags, invocation.signal).catch((error: unknown) => {
+      if (!(error instanceof VerifierError)) throw error;
+      process.stderr.write(`warning: Viper is not prepared for a quick start: ${error.message}\n`);
+    });
     if (targets.length === 0 && !flags.list && !flags.verify) return EXIT.ok;
   }
   const out = flags.out ?? (flags.verify ? undefined : "pcg-viper");

@@ -11,11 +11,11 @@ import type { Assertion, Values } from "../values/specification.js";
 import type { Expr } from "../viper/ast.js";
 import { FALSE } from "../viper/build.js";
 import { Alignment, type WrittenAssertion, writtenAssertions } from "./assertions.js";
+import type { Context, Session } from "./context.js";
 import { genericScope, typeIn } from "./instances.js";
 import type { Item } from "./items.js";
 import { checking } from "./own-contract.js";
 import { atExpiry, type Time } from "./times.js";
-import type { Context, Translator } from "./translator.js";
 
 /** Each macro, with the attribute that it puts on its closure. */
 const MACROS: Readonly<Record<string, { readonly kind: Assertion["kind"]; readonly attribute: string }>> = {
@@ -36,12 +36,7 @@ export interface Annotation extends Assertion {
 }
 
 /** `plain` is the body of `item`, or of a closure in it. */
-export function annotationsOf(
-  plain: Pcg,
-  item: Item,
-  translator: Translator,
-  context: Context,
-): Annotation[] {
+export function annotationsOf(plain: Pcg, item: Item, session: Session, context: Context): Annotation[] {
   const { crate, declared, entry } = item;
   const attributes = declared.inner.filter((it) => !BOOKKEEPING.includes(it));
   if (attributes.length === 0 || !entry) return [];
@@ -65,7 +60,7 @@ export function annotationsOf(
   return owners.flatMap(({ pcg, written }) => {
     const alignment = new Alignment(pcg, plain, written);
     return written.map((it) =>
-      annotationOf(it, { specified: pcg, plain, alignment }, item, translator, context),
+      annotationOf(it, { specified: pcg, plain, alignment }, item, session, context),
     );
   });
 }
@@ -89,7 +84,7 @@ function annotationOf(
   written: WrittenAssertion,
   bodies: Bodies,
   { crate }: Item,
-  translator: Translator,
+  session: Session,
   context: Context,
 ): Annotation {
   const { closure, macro } = written;
@@ -115,7 +110,7 @@ function annotationOf(
       const args = (time: Time): Expr[] => [
         tuple(...closure.captures.map((it) => captured(it, time, values, bodies, crate.name, span))),
       ];
-      const condition = translator.evaluate(
+      const condition = session.evaluate(
         { crate, scope, args, time: "now" },
         context,
         checking(values.entry),

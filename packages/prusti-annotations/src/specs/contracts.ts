@@ -13,13 +13,15 @@ import { UnsupportedError } from "../check.js";
 import { canonicalPath } from "../types.js";
 import type { Call, Contract, Specification } from "../values/specification.js";
 import { annotationsOf } from "./annotations.js";
+import { CallContracts } from "./call-contracts.js";
+import { outermost, type Session } from "./context.js";
 import { Cycles } from "./cycles.js";
+import { Evaluation } from "./evaluation.js";
 import { genericScope, lastSegment } from "./instances.js";
 import { type Item, SpecifiedItems } from "./items.js";
 import { ownContract } from "./own-contract.js";
 import { Structure } from "./structural.js";
-import { Termination } from "./termination.js";
-import { type Context, type Session, Translator } from "./translator.js";
+import { demandEvidentTermination } from "./termination.js";
 import { calleeIn, clausesOf, isPure, specifiedCall, type Target, Workspace } from "./workspace.js";
 
 /** Something that a proof takes from a specification, and does not show itself. It is plain data. */
@@ -99,6 +101,7 @@ export class Contracts {
       cycles,
       structure,
       assumeNoOverflow: options.assumeNoOverflow ?? false,
+      facts: new Map(),
       standingOf: (it) => {
         const failed =
           it === item
@@ -112,29 +115,32 @@ export class Contracts {
         if (used.has(it)) return;
         used.add(it);
         refuseUnknown(it);
-        if (it.isPredicate) termination.demandEvident(it);
+        if (it.isPredicate) demandEvidentTermination(session, it);
       },
       constants: (of, body) => (it) =>
         it.text.includes("promoted[") ? undefined : this.constants.get(of)?.(body, it),
       parameter: (text, sort) => (entry as Call).parameter(text, sort),
+      evaluate: (code, context, sink) =>
+        new Evaluation(code, {
+          sink,
+          isGhost: context.isGhost,
+          assumeNoOverflow: session.assumeNoOverflow,
+          constants: (body) => session.constants(code.crate, body),
+          parameter: session.parameter,
+          contractOf: (path, outer) =>
+            new CallContracts(session, context, outer).at(path, {
+              ...code,
+              pcg: outer.pcg,
+              point: outer.point,
+            }),
+        }).result(),
     };
-    const translator = new Translator(session);
-    const termination: Termination = new Termination(session, translator);
     const isTrusted = item?.has("trusted") ?? false;
     const cycle = target && isPure(target) && !isTrusted ? cycles.around(target.item) : [];
-    const inCode: Context = {
-      isGhost: false,
-      unfolding: [],
-      quantifiers: 0,
-      cycle: { items: cycle, allows: "everything" },
-    };
-    const inAssertions: Context = {
-      ...inCode,
-      isGhost: true,
-      cycle: { items: cycle, allows: "definitions" },
-    };
-    const annotations = item && !isTrusted ? annotationsOf(pcg, item, translator, inAssertions) : [];
-    const written = target && ownContract(target, translator, termination, cycle);
+    const inCode = new CallContracts(session, outermost(false, cycle, "everything"));
+    const inAssertions = outermost(true, cycle, "definitions");
+    const annotations = item && !isTrusted ? annotationsOf(pcg, item, session, inAssertions) : [];
+    const written = target && ownContract(session, target, cycle);
     const contract: Contract = {
       ...written,
       requires: (call) => {
@@ -155,7 +161,7 @@ export class Contracts {
     const scope = genericScope(crate.name, pcg.body);
     const specification: Specification = {
       contract,
-      contractOf: (path, point) => translator.contractOf(path, { pcg, point, scope, crate: own }, inCode),
+      contractOf: (path, point) => inCode.at(path, { pcg, point, scope, crate: own }),
       annotations,
     };
     const reliances = (): Reliance[] => [
@@ -179,8 +185,8 @@ export class Contracts {
   private itemOf({ id }: Body): Item | undefined {
     const { own, crate } = this;
     const entry = own && crate.bodies.find((it) => it.id === id);
-    const [outermost] = entry ? bodiesOfFunction(crate, entry) : [];
-    if (!own || outermost?.kind !== "function") return undefined;
+    const [top] = entry ? bodiesOfFunction(crate, entry) : [];
+    if (!own || top?.kind !== "function") return undefined;
     // The macros add impls and closures, which changes the numbers of the others.
     const unnumbered = (name: string): string => name.replace(/#\d+/g, "");
     const signature = ({ locals, argCount }: Body): string =>
@@ -191,14 +197,11 @@ export class Contracts {
           .join(),
       );
     const tests: ((item: Item) => boolean)[] = [
-      (it) =>
-        it.entry?.span?.file === outermost.span?.file && it.entry?.span?.endLine === outermost.span?.endLine,
-      (it) => it.entry?.span?.endColumn === outermost.span?.endColumn,
-      (it) => !!it.body && signature(it.body) === signature(crate.body(outermost)),
+      (it) => it.entry?.span?.file === top.span?.file && it.entry?.span?.endLine === top.span?.endLine,
+      (it) => it.entry?.span?.endColumn === top.span?.endColumn,
+      (it) => !!it.body && signature(it.body) === signature(crate.body(top)),
     ];
-    const namesakes = own.functions.filter(
-      (it) => it.entry && unnumbered(it.path) === unnumbered(outermost.name),
-    );
+    const namesakes = own.functions.filter((it) => it.entry && unnumbered(it.path) === unnumbered(top.name));
     const found = tests.reduce((items, test) => (items.length > 1 ? items.filter(test) : items), namesakes);
     const isPlain = ({ declared }: Item): boolean => declared.attributes.length + declared.inner.length === 0;
     if (found.length === 1 || (found.length > 1 && found.every(isPlain))) return found[0];

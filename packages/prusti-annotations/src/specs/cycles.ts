@@ -18,7 +18,8 @@ export class Cycles {
     return [...this.reachedFrom(item)].filter((it) => this.reachedFrom(it).has(item));
   }
 
-  private reachedFrom(item: Item): ReadonlySet<Item> {
+  /** The pure functions that it may use, at any remove. */
+  reachedFrom(item: Item): ReadonlySet<Item> {
     let found = this.reached.get(item);
     if (!found) {
       const all = new Set(this.usedBy(item));

@@ -22,6 +22,7 @@ import type { Expr, Sort } from "../viper/ast.js";
 import { as, implies, literal } from "../viper/build.js";
 import type { Scope } from "./instances.js";
 import type { SpecifiedItems } from "./items.js";
+import { mayExceed } from "./ranges.js";
 import { type Time, timesOfPoints } from "./times.js";
 
 /** Gets what an evaluation finds on its way. */
@@ -56,6 +57,8 @@ export interface Code {
 
 export interface Surroundings extends Pick<ValueOptions, "assumeNoOverflow"> {
   readonly sink: Sink;
+  /** A specification, whose arithmetic is unbounded. */
+  readonly isGhost: boolean;
   constants(body: Body): ValueOptions["constants"];
   /** A constant parameter of the body that is being verified. */
   parameter: Call["parameter"];
@@ -85,12 +88,11 @@ export class Evaluation {
       for (const before of this.pcg.facts.cfg.predecessors[id]) returning.add(before);
     this.returning = returning;
     this.machine = new Machine(this.pcg, this.output(), {
-      assumeNoOverflow: surroundings.assumeNoOverflow,
+      assumeNoOverflow: surroundings.isGhost || surroundings.assumeNoOverflow,
       constants: surroundings.constants(body),
       specification: {
         contract: { requires: () => this.bindArguments() },
-        contractOf: (callee) =>
-          this.isDoomed ? { value: () => UNIT } : surroundings.contractOf(callee, this),
+        contractOf: (callee) => surroundings.contractOf(callee, this),
       },
     });
   }
@@ -108,6 +110,13 @@ export class Evaluation {
     const { body } = this.pcg;
     const { span } = instructionAt(body, this.point);
     return span?.file === body.locals[0].span?.file ? span : body.locals[0].span;
+  }
+
+  /** At a call whose result can only go into a panic's message. One that never returns is no panic, and has no value. */
+  get isPreparingPanic(): boolean {
+    const { body, facts } = this.pcg;
+    const { successors } = body.blocks[facts.cfg.blockOf[this.point]].terminator;
+    return this.isDoomed && successors.some((it) => it.label === "return");
   }
 
   /** It says nothing of arguments on which the body panics. Nothing if it always does. */
@@ -169,14 +178,16 @@ export class Evaluation {
   }
 
   private output(): Output {
-    const { sink } = this.surroundings;
+    const { sink, isGhost } = this.surroundings;
     return {
       isExpression: true,
       declare: (name, sort, value) =>
         value ?? (this.isDoomed ? as(sort, UNIT) : this.constantParameter(name, sort)),
-      // A specification's arithmetic is unbounded, so a choice among its sums need not fit their type.
-      assume: (fact, about) =>
-        this.isDoomed || about?.kind === "conditional" ? undefined : sink.assume(fact),
+      assume: (fact, about) => {
+        // The range of a choice follows from those of its sides.
+        const isLeftOut = about && (about.kind === "conditional" || (isGhost && mayExceed(about)));
+        if (!this.isDoomed && !isLeftOut) sink.assume(fact);
+      },
       check: (claim, { kind, message }) => sink.check(claim, kind, message, this.span),
     };
   }

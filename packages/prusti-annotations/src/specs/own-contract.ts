@@ -5,11 +5,12 @@ import { fits, integerType } from "../values/integers.js";
 import { sortOfType } from "../values/snapshots.js";
 import type { Call, Clause, Contract } from "../values/specification.js";
 import type { Expr } from "../viper/ast.js";
-import { and, implies } from "../viper/build.js";
+import { and, atMost, implies } from "../viper/build.js";
+import { allOf, Clauses } from "./clauses.js";
+import { type Context, outermost, type Session } from "./context.js";
 import { factsOnly, type Sink } from "./evaluation.js";
-import type { ClauseKind, Item } from "./items.js";
-import type { Termination } from "./termination.js";
-import type { Context, Translator } from "./translator.js";
+import type { Item } from "./items.js";
+import { checkTermination } from "./termination.js";
 import { clausesOf, isPure, type Target } from "./workspace.js";
 
 /** Reports at the clause what would be a panic or a broken precondition in code. */
@@ -21,48 +22,29 @@ export function checking(call: Call): Sink {
   };
 }
 
-export function ownContract(
-  target: Target,
-  translator: Translator,
-  termination: Termination,
-  cycle: readonly Item[],
-): Contract {
-  const context = (allows: Context["cycle"]["allows"]): Context => ({
-    isGhost: true,
-    unfolding: [],
-    quantifiers: 0,
-    cycle: { items: cycle, allows },
-  });
-  const of = (kind: ClauseKind): Item[] => clausesOf(target, kind);
+export function ownContract(session: Session, target: Target, cycle: readonly Item[]): Contract {
+  const onEntry = outermost(true, cycle, "nothing");
+  // To use the postconditions of its own cycle here would be circular.
+  const onReturn = new Clauses(session, target, outermost(true, cycle, "definitions"));
   return {
     requires: (call) => {
-      checkRefinement(target, translator, context("nothing"), call);
-      for (const { condition } of translator.clauses(
-        target,
-        of("requires"),
+      checkRefinement(session, target, onEntry, call);
+      for (const { condition } of new Clauses(session, target, onEntry).ofKind(
         "requires",
         call,
-        context("nothing"),
         checking(call),
       ))
         call.assume(condition);
-      if (isPure(target)) termination.check(target, call);
+      if (isPure(target)) checkTermination(session, target, call);
       return [];
     },
-    // To use the postconditions of its own cycle here would be circular.
     ensures: (call, result) =>
-      translator
-        .promises(target, of, { args: call.args, result }, context("definitions"), checking(call))
-        .map((it, i) => apart(it, i, call)),
-    onExpiry: ({ args, assume }, result) =>
-      translator.clauses(
-        target,
-        of("demandedOnExpiry"),
-        "demandedOnExpiry",
-        { args, result },
-        context("definitions"),
-        factsOnly({ assume }),
-      ),
+      [
+        ...signOfResult(session, target, call, result),
+        ...onReturn.promises({ args: call.args, result }, checking(call)),
+      ].map((it, i) => apart(it, i, call)),
+    onExpiry: (call, result) =>
+      onReturn.ofKind("demandedOnExpiry", { args: call.args, result }, factsOnly(call)),
   };
 }
 
@@ -71,38 +53,42 @@ function apart(clause: Clause, index: number, { parameter }: Call): Clause {
   return { ...clause, condition: implies(parameter(`asked ${index}`, "Bool"), clause.condition) };
 }
 
+/** Callers take an unsigned result to be at least 0, which must not contradict what else they are told of it. */
+function signOfResult(session: Session, target: Target, call: Call, result: Expr): Clause[] {
+  const isDescribed = isPure(target) || clausesOf(target, "ensures").length > 0;
+  if (!session.assumeNoOverflow || !isDescribed || integerType(call.resultType)?.signed !== false) return [];
+  const message = "this unsigned result may be negative";
+  return [{ condition: atMost(0, result), message, span: target.item.body?.locals[0].span }];
+}
+
 /** On entry nothing is known of the result, or of what a `&mut` will point to, so these claims are about any. */
-function checkRefinement(target: Target, translator: Translator, context: Context, call: Call): void {
+function checkRefinement(session: Session, target: Target, context: Context, call: Call): void {
   const { item, inherited } = target;
-  if (
-    !item.hasContract ||
-    !item.body ||
-    item.declared.parent !== "impl" ||
-    !definitionsOf(item.body).enclosingImpl?.trait
-  )
-    return;
+  const isOfTrait =
+    item.body && item.declared.parent === "impl" && definitionsOf(item.body).enclosingImpl?.trait;
+  if (!item.hasContract || !isOfTrait) return;
   const result = call.parameter("any result", sortOfType(call.resultType));
   const integer = integerType(call.resultType);
   if (integer) call.assume(fits(result, integer));
   const sink = factsOnly(call);
-  const all = (clauses: readonly Clause[]): Expr => and(...clauses.map((it) => it.condition));
-  const ofTrait = (kind: ClauseKind): Item[] => inherited?.clauses(kind) ?? [];
   const demand = (premise: Expr, clauses: readonly Clause[], message: string): void => {
     for (const { condition, span } of clauses)
       call.check(implies(premise, condition), "refinement", message, span);
   };
+  const ofTrait = new Clauses(session, target, context, (kind) => inherited?.clauses(kind) ?? []);
+  const ofImpl = new Clauses(session, target, context, (kind) => item.clauses(kind));
   const use = { args: call.args, result };
-  const granted = all(translator.clauses(target, ofTrait("requires"), "requires", call, context, sink));
-  const asked = translator.clauses(target, item.clauses("requires"), "requires", call, context, sink);
-  demand(granted, asked, "this precondition may not follow from that of the trait");
-  const kept = all(translator.promises(target, (kind) => clausesOf(target, kind), use, context, sink));
+  const granted = allOf(ofTrait.ofKind("requires", call, sink));
   demand(
-    and(granted, kept),
-    translator.promises(target, ofTrait, use, context, sink),
-    `this may not follow from the contract of \`${item.path}\``,
+    granted,
+    ofImpl.ofKind("requires", call, sink),
+    "this precondition may not follow from that of the trait",
   );
-  const [left, wanted] = [ofTrait("demandedOnExpiry"), item.clauses("demandedOnExpiry")].map((it) =>
-    translator.clauses(target, it, "demandedOnExpiry", use, context, sink),
+  const kept = and(granted, allOf(new Clauses(session, target, context).promises(use, sink)));
+  demand(kept, ofTrait.promises(use, sink), `this may not follow from the contract of \`${item.path}\``);
+  demand(
+    and(kept, allOf(ofTrait.ofKind("demandedOnExpiry", use, sink))),
+    ofImpl.ofKind("demandedOnExpiry", use, sink),
+    "this demand may not follow from that of the trait",
   );
-  demand(and(granted, kept, all(left)), wanted, "this demand may not follow from that of the trait");
 }

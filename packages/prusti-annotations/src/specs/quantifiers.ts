@@ -10,6 +10,7 @@ import { and, exists, FALSE, forall, implies, variable } from "../viper/build.js
 import { readable } from "../viper/names.js";
 import { printExpression } from "../viper/print.js";
 import type { Code, Evaluation, Sink } from "./evaluation.js";
+import { distinct } from "./pure-facts.js";
 
 /** What a closure's aggregate says. */
 export interface Closure {
@@ -107,7 +108,7 @@ export function quantify(
   // These are instantiated along with the quantifier. Triggered by their own terms, they would unfold a recursive function for ever.
   const isBound = (it: Expr): boolean => variables.some((bound) => mentions(it, bound));
   for (const fact of facts.filter((it) => !isBound(it))) sink.assume(fact);
-  const known = and(...facts.filter(isBound));
+  const known = distinct(facts.filter(isBound));
   sink.assume(forall(variables, [...triggers, ...triggersIn(result, variables)], implies(range, known)));
   for (const [claim, ...rest] of checks)
     sink.check(forall(variables, [], implies(and(range, known), claim)), ...rest);

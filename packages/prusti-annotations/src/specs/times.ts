@@ -9,16 +9,20 @@
 import type { Cfg } from "@pcg/rust-mir";
 import { type Body, endOf, type Point } from "@pcg/rust-mir";
 import { calleePath } from "../values/models/index.js";
+import { elementType, length, subslice } from "../values/sequences.js";
 import { final, MUT, snapshotOf } from "../values/snapshots.js";
 import type { Expr } from "../viper/ast.js";
-import { conditional } from "../viper/build.js";
-import { fieldTypes, type Type } from "./instances.js";
+import { apply, conditional, uninterpreted } from "../viper/build.js";
+import { identifier } from "../viper/names.js";
+import { fieldTypes, type Type, textOf, typeIn } from "./instances.js";
 
 export type Time = "now" | "old" | "expiry";
 
 const TIME_OF_CALLEE: Readonly<Record<string, Time>> = { old: "old", before_expiry: "expiry" };
-/** A `&mut` that lies deeper in a value is read as it was. */
+/** Nothing is known of what a `&mut` that lies deeper in a value will point to. */
 const MAX_DEPTH = 3;
+/** A definition may hold itself with ever larger arguments. */
+const MAX_TYPES = 100;
 
 /** The name of a function of `prusti-contracts`. */
 export function intrinsicName(path: { readonly name: string } | undefined): string | undefined {
@@ -53,7 +57,10 @@ export function timesOfPoints(body: Body, cfg: Cfg): Map<Point, Time> {
 export function atExpiry(value: Expr, type: Type, depth = 0): Expr {
   if (type.head === "&mut") return MUT.construct(0, final(value), final(value));
   if (type.head === "std::boxed::Box") return atExpiry(value, type.args[0], depth);
-  if (!type.ty || type.head === "&" || depth >= MAX_DEPTH || !mayHoldReference(type)) return value;
+  if (!type.ty || !holdsMutableBorrow(type)) return value;
+  const unknown = apply(uninterpreted(identifier("at expiry", textOf(type)), ["Value"], "Value"), value);
+  if (elementType(type.ty)) return subslice(unknown, 0, length(value));
+  if (depth >= MAX_DEPTH) return unknown;
   const snapshot = snapshotOf(type.scope.body, type.ty);
   const types = snapshot && fieldTypes(type);
   if (!snapshot || !types?.length) return value;
@@ -63,6 +70,19 @@ export function atExpiry(value: Expr, type: Type, depth = 0): Expr {
     return ended.every((it, i) => it === fields[i]) ? value : snapshot.construct(variant, ...ended);
   });
   return variants.reduceRight((others, it, i) => conditional(snapshot.is(value, i), it, others));
+}
+
+/** Whether a clause can reach a `&mut` in a value, other than through a `&`. */
+export function holdsMutableBorrow(type: Type, seen = new Set<string>()): boolean {
+  const { head, args, ty, scope } = type;
+  if (head === "&mut") return true;
+  if (!ty || head === "&" || !mayHoldReference(type) || seen.has(textOf(type))) return false;
+  if (seen.size > MAX_TYPES) return true;
+  seen.add(textOf(type));
+  const element = elementType(ty);
+  const parts =
+    head === "std::boxed::Box" ? [args[0]] : element ? [typeIn(scope, element)] : fieldTypes(type)?.flat();
+  return parts?.some((it) => holdsMutableBorrow(it, seen)) ?? false;
 }
 
 function mayHoldReference({ ty, args }: Type): boolean {

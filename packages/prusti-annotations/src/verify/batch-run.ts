@@ -41,11 +41,6 @@ export class BatchRun {
     ({ text: this.text, starts: this.starts } = layOut(proofs));
   }
 
-  /** The server failed before it had read the program, so no proof is to blame. */
-  get wasTurnedAway(): boolean {
-    return this.crash !== undefined && !this.timedOut && this.pending === undefined;
-  }
-
   /** The verdicts that the run gives. A batch of one always gets its verdict. */
   async on(server: Server, signal: AbortSignal | undefined): Promise<Map<Proof, Verdict>> {
     const clock = new AbortController();

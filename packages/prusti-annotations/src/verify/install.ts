@@ -10,7 +10,7 @@ import {
   rmSync,
   writeFileSync,
 } from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { cacheFolder, runProgram } from "@pcg/rust-mir/toolchain";
 import { unzipSync } from "fflate";
 
@@ -47,6 +47,15 @@ const HAS_PINNED_Z3 = process.platform === "linux" && process.arch === "x64";
 
 function installed({ file }: typeof VIPER): string {
   return join(cacheFolder(), "viper", file);
+}
+
+/** Where `prepareVerifier` puts Viper's classes. */
+export function classArchiveOf({ viper, java }: Tools): string {
+  const name = createHash("sha256")
+    .update(`${resolve(viper)}\0${java}`)
+    .digest("hex")
+    .slice(0, 12);
+  return join(cacheFolder(), "viper", `classes-${name}.jsa`);
 }
 
 export function findVerifier({ viper, z3 }: VerifierPaths): Tools {

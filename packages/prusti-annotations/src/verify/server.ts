@@ -1,13 +1,13 @@
 // One JVM that verifies many files, over HTTP on the loopback interface.
 
 import { type ChildProcess, spawn } from "node:child_process";
-import { mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { type IncomingMessage, request } from "node:http";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { json, text } from "node:stream/consumers";
 import { guardProcessGroup } from "@pcg/rust-mir/toolchain";
-import { type Tools, VerifierError } from "./install.js";
+import { classArchiveOf, type Tools, VerifierError } from "./install.js";
 import type { Message } from "./messages.js";
 
 const OLDEST_JAVA = 11;
@@ -17,12 +17,18 @@ const NEEDS_JAVA = `Viper needs Java ${OLDEST_JAVA} or later (on Debian, default
 export const SILICON_FLAGS =
   "--disableCaching --numberOfParallelVerifiers 1 --numberOfErrorsToReport 0 --reportReasonUnknown";
 
+export const COLLECTOR = "-XX:+UseSerialGC";
+
+/** Each of Viper's plugins goes over the whole program once more, and only a client's own text may need one. */
+const NEEDS_PLUGIN = /^(?:(?!\/\/).)*\b(?:adt|decreases|import|refute)\b/m;
+
 /** How long the server may take to stop a job. */
 const DISCARD_MILLISECONDS = 10_000;
 
 export class Server {
   private files = 0;
   private isStopped = false;
+  private lastBooking: Promise<unknown> = Promise.resolve();
 
   private constructor(
     private readonly java: ChildProcess,
@@ -30,14 +36,17 @@ export class Server {
     private readonly url: string,
   ) {}
 
-  static async start({ viper, z3, java: program }: Tools): Promise<Server> {
+  /** By default Java gets the archive of Viper's classes, if there is one. It passes over one that is out of date. */
+  static async start(tools: Tools, javaFlags: readonly string[] = archiveFlags(tools)): Promise<Server> {
+    const { viper, z3, java: program } = tools;
     const folder = mkdtempSync(join(tmpdir(), "pcg-viper-"));
     // The server splits its arguments at spaces, so files are named from its own folder.
     symlinkSync(resolve(z3), join(folder, "z3"));
     const flags = [
       "-showversion",
       "-Xss128m",
-      "-XX:+UseSerialGC",
+      COLLECTOR,
+      ...javaFlags,
       "-XX:-UsePerfData",
       `-Djava.io.tmpdir=${folder}`,
       "-cp",
@@ -58,6 +67,9 @@ export class Server {
       "OFF",
       "--maximumActiveJobs",
       "1000000",
+      // By default it gives up on a job if its own threads take 5 seconds to start it, as they may on a busy machine.
+      "--actorCommunicationTimeout",
+      "86400000",
     ];
     // A group of its own lets one signal reach its solvers too.
     const java = spawn(program, [...flags, ...server], {
@@ -98,9 +110,11 @@ export class Server {
   ): AsyncGenerator<Message> {
     const file = `proof${this.files++}.vpr`;
     writeFileSync(join(this.folder, file), program);
-    const arg = ["silicon", SILICON_FLAGS, ...flags, "--z3Exe ./z3", file].join(" ");
-    const { id } = (await json(await this.ask("/verify", signal, { arg }))) as { id: number };
-    if (!(id >= 0)) throw new VerifierError("Viper refused a job");
+    const plugins = NEEDS_PLUGIN.test(program) ? [] : ["--disableDefaultPlugins"];
+    const id = await this.book(
+      ["silicon", SILICON_FLAGS, ...plugins, ...flags, "--z3Exe ./z3", file],
+      signal,
+    );
     try {
       let unfinished = "";
       for await (const chunk of (await this.ask(`/verify/${id}`, signal)).setEncoding("utf8")) {
@@ -119,6 +133,17 @@ export class Server {
       if (signal.aborted) await this.discard(id);
       rmSync(join(this.folder, file), { force: true });
     }
+  }
+
+  /** One job at a time, since the server numbers them without a lock, and two could get one number. */
+  private async book(args: readonly string[], signal: AbortSignal): Promise<number> {
+    const booking = this.lastBooking.then(async () =>
+      json(await this.ask("/verify", signal, { arg: args.join(" ") })),
+    );
+    this.lastBooking = Promise.allSettled([booking]);
+    const { id } = (await booking) as { id: number };
+    if (!(id >= 0)) throw new VerifierError("Viper refused a job");
+    return id;
   }
 
   /** A server that cannot stop a job is ended, or the job would take a core for good. */
@@ -151,6 +176,11 @@ export class Server {
     this.isStopped = true;
     stop(this.java, this.folder);
   }
+}
+
+function archiveFlags(tools: Tools): string[] {
+  const archive = classArchiveOf(tools);
+  return existsSync(archive) ? ["-Xshare:auto", `-XX:SharedArchiveFile=${archive}`] : [];
 }
 
 function messageIn(line: string): Message {

@@ -80,10 +80,7 @@ export class Verifier {
     const lane = async (): Promise<void> => {
       for (let batch = batches.shift(); batch; batch = batches.shift()) {
         signal?.throwIfAborted();
-        const run = new BatchRun(batch, seconds, flags);
-        let given = await run.on(await this.runningServer(), signal);
-        if (run.wasTurnedAway)
-          given = await new BatchRun(batch, seconds, flags).on(await this.runningServer(), signal);
+        const given = await new BatchRun(batch, seconds, flags).on(await this.runningServer(), signal);
         for (const [proof, verdict] of given) {
           verdicts.set(proof, verdict);
           kept?.set(proof, verdict);
