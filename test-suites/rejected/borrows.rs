@@ -292,6 +292,10 @@ mod value_and_its_borrow_in_one_call {
     pub fn run(name: String) {
         keep(&name, name); //~ pass a clone as one of them
     }
+    pub fn through_a_variable(name: String) {
+        let view = &name;
+        keep(view, name); //~ the call to `keep` (through `view`)
+    }
 }
 mod two_async_blocks {
     pub async fn run(mut log: String) {

@@ -66,7 +66,8 @@ export function whyBorrowed(subject: Subject, point: Point, loan: Loan): BorrowS
   // After `let line = line.trim()`, the borrow has passed through another variable of the holder's name.
   const nameBetween = (place: Place): string => {
     const name = subject.quote(place);
-    return holders.some((it) => subject.quote(it.place) === name) ? `the earlier ${name}` : name;
+    const isHidden = holders.some((it) => subject.variableOf(it.place) && subject.quote(it.place) === name);
+    return isHidden ? `the earlier ${name}` : name;
   };
   const isEarlierIteration = isInLaterIteration(subject, loan.point, point);
   const isCapture = capturingClosure(subject, loan.point) !== undefined;
