@@ -42,3 +42,11 @@ test("the tutorial's programs and the examples", async () => {
   ];
   expect(await expectAnnounced(files)).toEqual([2, 0, 1, 0, 1, 0, 0, 0, 2, 0, 1, 0, 1]);
 });
+
+test("the guestbook may panic where the guide says", async () => {
+  const [{ findings }] = await verifyTargets([join(ROOT, "examples/guestbook")], ["--prove", "panics"]);
+  expect(findings.map(({ line, message }) => `${line} ${message}`).sort()).toEqual([
+    "12 this addition may overflow",
+    "20 this `unwrap` may be called on `Err`",
+  ]);
+});
