@@ -306,4 +306,6 @@ test("a link takes the end of a name, and two variables of one name are told apa
   const { page, nodes } = await open(`${await view(fileWith(TASKS))}#function=hidden&line=4`);
   expect(await nodes()).toEqual(["auth (line 2): borrowed", "auth (line 3): free"]);
   expect(await page.textContent("#why")).toContain("auth is borrowed by the new auth until line 4");
+  expect(await page.textContent("#why")).toContain("the new auth holds the borrow");
+  expect(await page.textContent("#gone")).toBe("");
 });

@@ -75,7 +75,7 @@ export function whyBorrowed(subject: Subject, point: Point, loan: Loan): BorrowS
   const how =
     loan.kind === "shared" ? "borrowed" : isReserved ? "reserved for a mutable borrow" : "mutably borrowed";
   const borrowedAt = subject.spanAt(loan.point);
-  const held = holders.flatMap(({ place, lasting }) => holderLabels(subject, place, lasting));
+  const held = holders.flatMap(({ place, name, lasting }) => holderLabels(subject, place, name, lasting));
   const isIterated = holders.some(({ place }) => isLoopIterator(subject, place));
   const ends = demand || isIterated ? [] : endLabels(subject, point, loan, held);
   const steps: Label[] = [

@@ -155,8 +155,7 @@ export function holderName(subject: Subject, holder: Place, lasting: Lasting): s
   return name === undefined ? "a temporary value" : `the value of \`${name}\``;
 }
 
-export function holderLabels(subject: Subject, holder: Place, lasting: Lasting): Label[] {
-  const name = holderName(subject, holder, lasting);
+export function holderLabels(subject: Subject, holder: Place, name: string, lasting: Lasting): Label[] {
   const span = subject.variableOf(holder)?.span ?? subject.map.spanOfLocal(holder.local);
   const held: Label = { kind: "held", message: `${name} holds the borrow`, span };
   if (isLoopIterator(subject, holder))

@@ -31,8 +31,8 @@ export class GraphPane {
         .map((node) => chip(node, changed.has(node), select)),
     );
     byId("loose").scrollTop = 0;
-    const names = new Set(picture.nodes.map(({ text }) => text));
-    const gone = (before?.nodes ?? []).filter(({ text, shape }) => !names.has(text) && shape !== "folded");
+    const names = new Set(picture.nodes.map(nameOf));
+    const gone = (before?.nodes ?? []).filter((it) => !names.has(nameOf(it)) && it.shape !== "folded");
     byId("gone").textContent = gone.length > 0 ? `Gone: ${gone.map(({ text }) => text).join(", ")}` : "";
     byId("gone").title = byId("gone").textContent ?? "";
 
@@ -71,12 +71,16 @@ export class GraphPane {
   }
 }
 
+function nameOf({ name, text }: PictureNode): string {
+  return name ?? text;
+}
+
 /** By text, so that a node that was labelled or changed its capability counts as new. */
 function keysOf({ nodes, edges }: Picture): Map<Item, string> {
-  const texts = new Map(nodes.map(({ id, text }) => [id, text]));
+  const texts = new Map(nodes.map((node) => [node.id, nameOf(node)]));
   const list = (ids: readonly number[]): string => ids.map((id) => texts.get(id)).join();
   return new Map<Item, string>([
-    ...nodes.map((node) => [node, `${node.text} ${node.status ?? node.capability}`] as const),
+    ...nodes.map((node) => [node, `${nameOf(node)} ${node.status ?? node.capability}`] as const),
     ...edges.map((edge) => [edge, `${edge.kind} ${list(edge.sources)} ${list(edge.targets)}`] as const),
   ]);
 }

@@ -5,6 +5,8 @@ import type { Place } from "@pcg/rust-mir";
 export interface PictureNode {
   readonly id: number;
   readonly text: string;
+  /** `text` without what tells it from another node of that name. Two pictures are compared by this. */
+  readonly name?: string;
   /** `folded` stands for several untouched fields, and `temporary` for a value that has no variable. */
   readonly shape: "place" | "projection" | "root" | "folded" | "temporary";
   readonly tense: "current" | "labelled" | "future";

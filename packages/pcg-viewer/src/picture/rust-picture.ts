@@ -66,7 +66,7 @@ export class RustPictures {
     return nodes.map((node) => {
       if (!places.includes(node) || !places.some((it) => it !== node && it.text === node.text)) return node;
       const line = this.map.variables.findLast((it) => node.place?.path.includes(it.place))?.span?.line;
-      return line === undefined ? node : { ...node, text: `${node.text} (line ${line})` };
+      return line === undefined ? node : { ...node, name: node.text, text: `${node.text} (line ${line})` };
     });
   }
 
