@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { generateMutants, judge, MUTATORS, mutantDiff, prepareCase } from "@pcg/mutation-tester";
+import { compilerVersion } from "@pcg/rust-mir/toolchain";
 import { beforeAll, expect, test } from "vitest";
 import { generateProgram } from "../dist/index.js";
 import { fileWith, folderWith, load, pcg, pcgJson, run, suite } from "./support.js";
@@ -156,7 +157,8 @@ pub async fn send(byte: u8) -> usize { write(&byte).await.len() }`;
     folderWith({}),
   ]);
   expect(result).toMatchObject({ status: 0, untranslated: 0, disagreements: [] });
-  expect(result.leftOut.asyncDrop).toBeGreaterThan(0);
+  // The MIR of rustc 1.85 has no such blocks.
+  expect(result.leftOut.asyncDrop > 0).toBe(!(await compilerVersion()).startsWith("rustc 1.85"));
 });
 
 test.each([

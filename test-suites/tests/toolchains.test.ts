@@ -92,3 +92,19 @@ test("a compiler that crashes after it has written its dataflow does not cost th
   const result = await pcgJson(["analyze", file, "--check"], { env: { RUSTC } });
   expect(result).toMatchObject({ status: 0, analysed: 1, failures: [] });
 });
+
+test("statics that refer to each other are analysed, although dumping them is a cycle for rustc 1.85", async () => {
+  const file = fileWith(`pub struct Node(&'static Node, u8);
+pub static A: Node = Node(&B, 1);
+pub static B: Node = Node(&A, 2);
+pub static OWN: Node = Node(&OWN, 3);
+pub fn sum() -> u8 { A.0.1 + OWN.1 }`);
+  const result = await pcgJson(["analyze", file, "--check"]);
+  expect(result).toMatchObject({ status: 0, analysed: 4, failures: [] });
+});
+
+test("a true cycle of statics is the user's error", async () => {
+  const { status, stderr } = await pcg(["analyze", fileWith("pub static A: u8 = B; pub static B: u8 = A;")]);
+  expect(stderr).toMatch(/E0391|E0080/);
+  expect(status).not.toBe(0);
+});

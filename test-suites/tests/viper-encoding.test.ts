@@ -48,7 +48,9 @@ function valuesOf(proof) {
 test("the core proof fails in just the functions that rustc rejects", async () => {
   const file = suite("viper/permissions.rs");
   const { all } = await load(file, { keepRejected: true });
-  const functionsOf = (bodies) => [...new Set(bodies.map(({ name }) => name.replace(/::\{.*/, "")))].sort();
+  // On rustc 1.85, `panic!()` declares a function of its own.
+  const functionsOf = (bodies) =>
+    [...new Set(bodies.map(({ name }) => name.replace(/::(?:\{|panic_cold).*/, "")))].sort();
   const bad = functionsOf(all.map((it) => it.body).filter(({ name }) => name.includes("::bad_")));
   const [crate] = await dump(file, { keepRejected: true });
   expect(functionsOf(crate.bodies.filter((it) => it.rejections?.length))).toEqual(bad);

@@ -15,6 +15,10 @@ type CallTerminator = Terminator & { readonly kind: "call" };
 const PANICS =
   /^(?:panicking::|rt::(?:panic|begin_panic)|panic::(?:panic_any|resume_unwind)|option::\w+_failed|result::\w+_failed)/;
 
+/** In older releases of Rust, `panic!()` declares such a function where it stands. It is the call that panics. */
+const PANIC_HELPER = /(?:^|::|-)panic_cold_(?:explicit|display)(?:#\d+)?$/;
+const PANIC_MACROS_FILE = /library\/core\/src\/panic\.rs$/;
+
 /** As in `.map(Option::unwrap)`, where it is not seen what they are called on. */
 const UNWRAPS = /^(?:option::Option|result::Result)::(?:unwrap|expect)(?:_err)?$/;
 
@@ -104,7 +108,9 @@ export class Calls {
 
   private panics(callee: Path | undefined): boolean {
     const name = standardFunction(callee) ?? "";
-    if (!PANICS.test(name)) return false;
+    if (!PANICS.test(name) && !PANIC_HELPER.test(callee?.name ?? "")) return false;
+    const { id, locals } = this.machine.body;
+    if (PANIC_HELPER.test(id) && PANIC_MACROS_FILE.test(locals[0].span?.file ?? "")) return true;
     if (name.includes("assert_")) this.machine.check(false, "assertion", "this assertion may fail");
     else this.machine.check(false, "panic", "this may panic");
     return true;

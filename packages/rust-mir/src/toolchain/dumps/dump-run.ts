@@ -12,6 +12,7 @@ import { DumpReader } from "./dump-reader.js";
 import { blockLargeConstants } from "./large-constants.js";
 import { Roster } from "./roster.js";
 import { borrowCheckFlags, type DumpSettings, dumpFlags, type Tolerance } from "./settings.js";
+import { despiteStaticCycles } from "./static-cycles.js";
 import { draftEntry, type Unit } from "./unit.js";
 
 export interface DumpRequest {
@@ -70,7 +71,9 @@ async function compile(
     if (state !== undefined) args.push(`-Cincremental=${state}`);
     return run(program, args, { cwd, env, signal });
   };
-  const dumped = await runWith(borrowCheckFlags(settings, folder));
+  const dumped = await despiteStaticCycles(folder, compilation.crate, () =>
+    runWith(borrowCheckFlags(settings, folder)),
+  );
   // Asked for dataflow, rustc 1.85 crashes on an async closure when it writes the metadata. The dumps are
   // whole by then, so a run that dumps nothing finishes the job.
   const crashedLate = settings.dataflow && dumped.status === CRASHED && dumped.stderr.includes(LATE_PASS);
