@@ -69,6 +69,9 @@ test("a path that matches nothing is an error with near names", async () => {
     stdout: "",
     stderr: expect.stringMatching(/the source secrte matches no function.*Near names: secret\b/),
   });
+  await expect(findFlows(await dump(SINKS), { ...QUERY, sources: ["quagmire"] })).rejects.toThrow(
+    /or calls$/,
+  );
   await expect(findFlows(await dump(SINKS), { ...QUERY, sanitizers: ["ink"] })).rejects.toThrow(
     "sanitizer ink",
   );

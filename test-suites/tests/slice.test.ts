@@ -184,3 +184,9 @@ ${"let x = step(x);\n".repeat(9)}x
     "",
   ]);
 });
+
+test("a range over two lines does not underline the indentation", async () => {
+  const file = fileWith("pub fn f(a: u8, b: u8) -> u8 {\n    let c = a\n        + 1; let d = b;\n    c\n}");
+  const { stdout } = await pcg(["slice", `${file}:4`, "c"]);
+  expect(stdout).toContain("3 >         + 1; let d = b;\n  |         ^^^^\n");
+});

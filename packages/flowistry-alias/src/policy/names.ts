@@ -85,7 +85,7 @@ export class PathPolicy implements Policy {
       2 * distance(lastSegment(name), lastSegment(path)) +
       distance(name.split("::").slice(-count).join("::"), path);
     const ranked = [...this.matches.keys()]
-      .filter((name) => !name.includes("{"))
+      .filter((name) => !name.includes("{") && isNear(lastSegment(name), lastSegment(path)))
       .map((name) => ({ name, distance: distanceTo(name) }))
       .sort((a, b) => a.distance - b.distance || a.name.length - b.name.length || (a.name < b.name ? -1 : 1));
     const near: string[] = [];
@@ -95,4 +95,11 @@ export class PathPolicy implements Policy {
     }
     return near;
   }
+}
+
+/** `var` and `raw` are not near, but `var_os`, `vars` and `vra` are. */
+function isNear(name: string, written: string): boolean {
+  const letters = (it: string): string => [...it].sort().join("");
+  if (name.includes(written) || letters(name) === letters(written)) return true;
+  return distance(name, written) <= Math.max(1, Math.floor(written.length * 0.4));
 }

@@ -136,10 +136,11 @@ function listing(lines: readonly string[], first: number, last: number, ranges: 
   const width = `${last}`.length;
   for (let line = first; line <= last; line++) {
     const runs: { text: string; inside: boolean }[] = [];
+    const indentation = lines[line - 1].search(/\S|$/);
     [...lines[line - 1]].forEach((character, i) => {
-      const inside = ranges.some((it) =>
-        encloses(it, { start: { line, column: i + 1 }, end: { line, column: i + 2 } }),
-      );
+      const here = { start: { line, column: i + 1 }, end: { line, column: i + 2 } };
+      // A range that goes on from the line before would underline the indentation.
+      const inside = i >= indentation && ranges.some((it) => encloses(it, here));
       if (runs.at(-1)?.inside !== inside) runs.push({ text: "", inside });
       runs[runs.length - 1].text += printable(character);
     });
