@@ -8,6 +8,7 @@ import { Verifier } from "@pcg/prusti-annotations";
 import { verifyTargets } from "./viper/command.js";
 import { type Mutant, Mutants } from "./viper/mutants.js";
 import { judgeCases, LEVELS, readCases } from "./viper/prusti-suite.js";
+import { judgeResults } from "./viper/results.js";
 import { judgeRuns, observeRuns } from "./viper/runs.js";
 import { judgeTwins } from "./viper/twins.js";
 import { type Probed, probeReached } from "./viper/vacuity.js";
@@ -15,6 +16,7 @@ import { type Probed, probeReached } from "./viper/vacuity.js";
 const USAGE = `usage: npm run judge-viper -- twins
        npm run judge-viper -- mutants [TARGET...] [--count 2000] [--seed 1]
        npm run judge-viper -- runs [--prove panics|contracts] [--count 200] [--seed 1]
+       npm run judge-viper -- results [--count 500] [--seed 1]
        npm run judge-viper -- prusti FOLDER [--prove core|panics|contracts] [--only TEXT]`;
 const CRATES = [
   "semver@1.0.26",
@@ -26,6 +28,7 @@ const CRATES = [
 ];
 const MOST_ROUNDS = 60;
 const FUNCTIONS_PER_FILE = 25;
+const BLOCKS_PER_FILE = 100;
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
@@ -47,6 +50,11 @@ function complain(text: string): void {
 
 function tally(words: readonly string[]): string {
   return [...new Set(words)].map((word) => `${words.filter((it) => it === word).length} ${word}`).join(", ");
+}
+
+function seedsOfFiles(count: number, perFile: number): number[][] {
+  const seeds = Array.from({ length: count }, (_, i) => +values.seed + i);
+  return seeds.flatMap((_, i) => (i % perFile === 0 ? [seeds.slice(i, i + perFile)] : []));
 }
 
 async function withVerifier(work: (verifier: Verifier) => Promise<void>): Promise<void> {
@@ -89,12 +97,10 @@ async function mutants(verifier: Verifier): Promise<void> {
 }
 
 async function runs(): Promise<void> {
-  const { prove = "panics", count = 200, seed } = values;
-  const observed = Array.from({ length: Math.ceil(+count / FUNCTIONS_PER_FILE) }, (_, i) => {
-    const length = Math.min(FUNCTIONS_PER_FILE, +count - i * FUNCTIONS_PER_FILE);
-    const seeds = Array.from({ length }, (_, j) => +seed + i * FUNCTIONS_PER_FILE + j);
-    return observeRuns(scratch, seeds, prove === "contracts");
-  });
+  const { prove = "panics", count = 200 } = values;
+  const observed = seedsOfFiles(+count, FUNCTIONS_PER_FILE).map((seeds) =>
+    observeRuns(scratch, seeds, prove === "contracts"),
+  );
   const reports = await verifyTargets(
     observed.map(({ file }) => file),
     ["--prove", prove, "--jobs", values.jobs],
@@ -124,6 +130,17 @@ async function runs(): Promise<void> {
   console.log(`Never broken: ${sum((it) => it.proved)} proved, ${sum((it) => it.unproved)} not`);
 }
 
+async function results(verifier: Verifier): Promise<void> {
+  const outcomes: string[] = [];
+  for (const seeds of seedsOfFiles(+(values.count ?? 500), BLOCKS_PER_FILE)) {
+    for (const { source, outcome } of await judgeResults(verifier, scratch, seeds)) {
+      outcomes.push(outcome);
+      if (outcome === "ruled out") complain(`This panics, but verifies:\n${source}`);
+    }
+    console.log(`Of ${outcomes.length} real results: ${tally(outcomes)}`);
+  }
+}
+
 async function prusti(): Promise<void> {
   const cases = readCases(inputs[0], scratch).filter(({ name }) => name.includes(values.only));
   for (const level of LEVELS.filter((it) => it === (values.prove ?? it))) {
@@ -145,6 +162,7 @@ async function prusti(): Promise<void> {
 if (judge === "twins") await withVerifier(twins);
 else if (judge === "mutants") await withVerifier(mutants);
 else if (judge === "runs") await runs();
+else if (judge === "results") await withVerifier(results);
 else if (judge === "prusti" && inputs.length === 1) await prusti();
 else complain(USAGE);
 if (!process.exitCode || judge !== "runs") rmSync(scratch, { recursive: true });

@@ -165,15 +165,19 @@ describe("panics", () => {
 pub fn b() { let mut n = (255u8,); n.0 += std::convert::identity(1); assert!(n.0 < 255) }
 pub fn c(n: i8, m: i8) -> i8 { -n / m }
 pub fn d(n: &mut u8, m: u8) -> u8 { *n += 1; *n -= 1; m - 1 }
-pub fn e(n: &mut u8) { *n -= 1 }`),
+pub fn e(n: &mut u8) { *n -= 1 }
+pub fn f(n: &mut u8) { *n -= 1; *n += 1 }
+pub fn g(mut n: u8) { let r = &mut n; *r -= 1 }`),
     );
     const proofs = all.map((it) => encode(it, [], { prove: "panics", assumeNoOverflow: true }));
-    expect(await kindsRefused(proofs)).toEqual([[], ["panic"], ["division"], [], ["postcondition"]]);
+    expect(await kindsRefused(proofs)).toEqual([[], ["panic"], ["division"], [], ["postcondition"], [], []]);
   });
 
   test("a callee without a model is named", async () => {
-    const { all } = await load(fileWith("pub fn f(s: &str) -> usize { s.trim().len() }"));
-    expect(encode(all[0], [], { prove: "panics" }).unmodelled).toEqual(["core::str::<impl str>::trim"]);
+    const { all } = await load(fileWith("pub fn f(s: &str) -> usize { s.to_lowercase().len() }"));
+    expect(encode(all[0], [], { prove: "panics" }).unmodelled).toEqual([
+      "std::str::<impl str>::to_lowercase",
+    ]);
   });
 });
 

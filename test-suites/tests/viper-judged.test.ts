@@ -3,6 +3,7 @@ import { installVerifier, Verifier } from "@pcg/prusti-annotations";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { Mutants } from "../dist/viper/mutants.js";
 import { outcomeOf, readCases } from "../dist/viper/prusti-suite.js";
+import { judgeResults } from "../dist/viper/results.js";
 import { observeRuns } from "../dist/viper/runs.js";
 import { judgeTwins } from "../dist/viper/twins.js";
 import { probeReached } from "../dist/viper/vacuity.js";
@@ -52,6 +53,14 @@ test("`assert false` fails in each block that a run reaches", async () => {
   const { blocks, vacuous: lines } = await probeReached(verifier, observed);
   expect([blocks > 4, lines]).toEqual([true, []]);
   expect((await probeReached(verifier, observed, vacuous)).vacuous).toHaveLength(blocks);
+});
+
+test("no model or fact about a loop rules out a function's real result", async () => {
+  const outcomesOf = async (...args) =>
+    (await judgeResults(verifier, folderWith({}), ...args)).map((it) => it.outcome);
+  const seeds = Array.from({ length: 12 }, (_, i) => i + 1);
+  expect(await outcomesOf(seeds)).toEqual(seeds.map(() => "allowed"));
+  expect(await outcomesOf([1], vacuous)).toEqual(["ruled out"]);
 });
 
 test("the marks of Prusti's tests are read, and only exactly those lines count", () => {

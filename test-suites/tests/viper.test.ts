@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { encode, invariantAt, stepsAt, stepsOnEdge, Verifier, wandsOfCall } from "@pcg/prusti-annotations";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { Random } from "../dist/random.js";
@@ -175,6 +175,38 @@ test("pcg viper writes a program in which the user's text stays text, verifies i
     expect.stringMatching(/^ *\/\/ line 1: /),
   ]);
   expect([readdirSync(TMPDIR), processesIn(TMPDIR)]).toEqual([[], []]);
+});
+
+test("a panic that the crate's own macro calls is in its definition, if only one call there can be it", async () => {
+  const folder = folderWith({
+    "macros.rs": `macro_rules! ensure { ($c:expr) => { if !($c) { println!("no"); fail!() } }; }
+macro_rules! fail { () => { std::unreachable!() }; }
+macro_rules! two { ($c:expr) => { if $c { panic!() } else { todo!() } }; }
+macro_rules! first { ($s:expr) => { { assert!($s.len() < 9); $s[0] } }; }`,
+    "lib.rs": `#[macro_use] mod macros;
+pub fn nested(c: bool) { ensure!(c); }
+pub fn ambiguous(c: bool) { two!(c); }
+pub fn indexed(s: &[u8]) -> u8 { first!(s) }
+pub fn plain(c: bool) { assert!(c); }
+const DIGITS: &[u8] = b"012345";
+pub fn constants(n: usize) -> u8 { if (1..=5).contains(&n) { DIGITS[n] } else { DIGITS[5] } }
+pub fn past_constants(n: usize) -> u8 { if (1..=6).contains(&n) { DIGITS[n] } else { 0 } }`,
+  });
+  const { stdout } = await pcg(["viper", join(folder, "lib.rs"), "--verify", "--prove", "panics", "--json"]);
+  const errors = JSON.parse(stdout).failed.map((it) => [
+    it.function,
+    it.errors.map(({ file, line, message, beside }) => [basename(file), line, message, beside?.line]),
+  ]);
+  expect(Object.fromEntries(errors)).toEqual({
+    nested: [["macros.rs", 2, "this `unreachable!` may be reached", 2]],
+    ambiguous: [["lib.rs", 3, "this may panic", undefined]],
+    indexed: [
+      ["lib.rs", 4, "this index may be out of bounds", undefined],
+      ["macros.rs", 4, "this assertion may fail", 4],
+    ],
+    plain: [["lib.rs", 5, "this assertion may fail", undefined]],
+    past_constants: [["lib.rs", 8, "this index may be out of bounds", undefined]],
+  });
 });
 
 test("Ctrl-C stops Java and its solver, and leaves no file", async () => {

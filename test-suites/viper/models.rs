@@ -44,6 +44,11 @@ cases! {
         holds_pieces { let a = [0; 5]; assert!(a.windows(2).count() == 4 && a.windows(9).count() == 0 && a.chunks(2).count() == 3 && a.chunks_exact(2).next().unwrap().len() == 2) }
         holds_searches { let a = [1, 3]; let key = 9; if let Some(i) = a.iter().position(|it| *it == 3) { a[i]; } if let Err(i) = a.binary_search(&key) { &a[..i]; } }
         holds_maps { let (mut m, a, b) = (BTreeMap::new(), 1, 2); m.insert(a, ()); m.insert(b, ()); m[&a]; assert!(m.contains_key(&b) && m.remove(&a).is_some()) }
+        holds_counts { let a = [1u8, 2, 3]; assert!(a.iter().map(|it| it / 2).collect::<Vec<_>>().len() == 3 && a.iter().zip(0..2).chain(a.iter().zip(0..9)).count() == 5 && "".split(',').next().is_some()) }
+        holds_texts { let mut s = String::from(" ab"); assert!(s.trim().len() <= 3); if let Some(rest) = s.strip_prefix(' ') { &s[..3 - rest.len()]; } s.pop().unwrap(); s.insert(0, 'a'); }
+        holds_collections { let mut h = std::collections::BinaryHeap::new(); h.push(1); assert!(h.pop().is_some() && h.peek().is_none() && HashMap::<u8, u8>::new().keys().next().is_none()) }
+        holds_rounded { assert!(7u8.next_multiple_of(4) == 8 && 0u8.next_power_of_two() == 1 && 9i8.isqrt() <= 9 && char::from_digit(11, 16).unwrap() == 'b') }
+        holds_pointers { let a = std::sync::Arc::new(3); let (mut o, none) = (None, None); *o.get_or_insert(1) = *a.clone(); assert!(o.unwrap() == 3 && Some(String::new()) != none) }
     }
     panics {
         panics_abs { i8::MIN.abs() }
@@ -67,6 +72,15 @@ cases! {
         panics_short_chunk { for chunk in [1, 2, 3].chunks(2) { chunk[1]; } }
         panics_step { (0..1).step_by(0) }
         panics_removed_key { let mut m = HashMap::new(); let key = 1; m.insert(key, ()); m.remove(&key); m[&key] }
+        panics_string_remove { String::new().remove(0) }
+        panics_string_truncate { String::from("é").truncate(1) }
+        panics_string_drain { String::from("é").drain(..1); }
+        panics_queue_swap { VecDeque::from([1]).swap(0, 1) }
+        panics_copy_within { [1, 2].copy_within(..2, 1) }
+        panics_select { [1].select_nth_unstable(1); }
+        panics_power_of_two { 129u8.next_power_of_two() }
+        panics_operator_as_value { [255u8].into_iter().fold(1, std::ops::Add::add) }
+        panics_as_pointer { let f: fn(i8) -> i8 = i8::abs; f(i8::MIN) }
         panics_unwrap_as_value { [None::<u8>].map(Option::unwrap) }
     }
 }

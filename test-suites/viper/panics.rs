@@ -78,6 +78,8 @@ pub mod sequences {
     pub fn halves(s: &[u8]) -> u8 { if s.len() < 4 { return 0; } let (a, b) = s.split_at(2); a[1] & b[1] & s[1..=2][1] }
     pub fn pattern(s: &[u8]) { if let [_, rest @ ..] = s { assert!(rest.len() + 1 == s.len()); } }
     pub fn text(s: &str) -> &str { if s.len() > 1 { &s[1..] } else { s } } //~ bounds
+    pub fn one_more(v: &[Pos]) -> usize { v.len() + 1 }
+    pub fn one_more_of_nothing(v: &[((), [u8; 0])]) -> usize { v.len() + 1 } //~ overflow
     pub fn length_survives(s: &mut [u8]) -> u8 { if s.is_empty() { return 0; } touch(s); s[0] }
     pub fn length_forgotten(v: &mut Vec<u8>) -> u8 { if v.is_empty() { return 0; } touch(v); v[0] } //~ bounds
 }
@@ -99,6 +101,10 @@ pub mod borrows {
     pub fn moved_away() { let mut x = 1; let pair = (&mut x, 0); let r = pair.0; look(&pair.1); *r = 2; assert!(x == 1); } //~ panic
     pub fn two_phase(v: &mut Vec<usize>) { v.clear(); v.push(v.len()); assert!(v[0] == 0); }
     pub fn two_phase_is_not_vacuous(v: &mut Vec<usize>) { v.push(v.len()); panic!() } //~ panic
+    pub fn raw_in_closure() { let mut x = 1; let p = &raw mut x; x = 1; Some(0).map(|_| unsafe { *p = 2 }); assert!(x == 1); } //~ panic
+    pub fn shared(v: std::rc::Rc<Vec<u8>>) -> u8 { if v.is_empty() { 0 } else { v[0] } }
+    pub fn guarded(v: &std::cell::RefCell<Vec<u8>>) { let mut g = v.borrow_mut(); while !g.is_empty() { g.pop().unwrap(); } }
+    pub fn guarded_twice(v: &std::cell::RefCell<Vec<u8>>) { if !v.borrow().is_empty() { look(v); v.borrow()[0]; } } //~ bounds
     pub fn raw() { let mut x = 1; let p = &raw mut x; x = 1; unsafe { *p = 2 }; assert!(x == 1); } //~ panic
 }
 
@@ -117,5 +123,15 @@ pub mod loops {
     pub fn forgets(n: u8) { let mut x = 0; for _ in 0..n { assert!(x == 0); x = 1; } } //~ panic
     pub fn forgets_through_borrow(n: u8) { let mut x = 0; let r = &mut x; for _ in 0..n { *r = 1; } assert!(x == 0); } //~ panic
     pub fn forgets_in_inner(n: u8) { let mut p = Pos { x: 0, y: 0 }; for _ in 0..n { assert!(p.x == 0); for _ in 0..n { let r = &mut p; r.x = 1; } } } //~ panic
+    pub fn counts(s: &str) -> usize { let mut n = 0; for line in s.lines() { if line.is_empty() { n += 1; } } s.len() - n }
+    pub fn counts_narrowly(s: &[u8]) -> u8 { let mut n = 0; for _ in s { n += 1; } n } //~ overflow
+    pub fn downwards(s: &[u8]) { let mut i = s.len(); while i > 0 { i -= 1; look(&s[i]); } }
+    pub fn down_and_up(s: &[u8]) { let mut i = s.len(); while i > 0 { look(&s[i - 1]); i = if i == 1 { 9 } else { i - 1 }; } } //~ bounds
+    pub fn bisects(s: &[u8]) { let (mut lo, mut hi) = (0, s.len()); while lo < hi { let mid = lo + (hi - lo) / 2; if s[mid] < 7 { lo = mid + 1 } else { hi = mid } } }
+    pub fn skips(s: &[u8]) -> &[u8] { let mut i = 0; while i < s.len() && s[i] == 0 { i += 1; } &s[i..] }
+    pub fn skips_too_far(s: &[u8]) -> &[u8] { let mut i = 0; while i < s.len() { i += 2; } &s[i..] } //~ bounds
+    pub fn compacts(s: &mut [u8]) { let mut k = 0; for i in 0..s.len() { if s[i] != 0 { s[k] = s[i]; k += 1; } } }
+    pub fn grows(s: &mut Stack) { s.items.push(0); for _ in 0..s.count { s.items.push(s.items[0]); } }
+    pub fn numbers(items: impl Iterator<Item = u8>) { for (i, _) in items.enumerate() { look(&(i + 1)); } }
     pub fn after(mut n: u8) { while n > 3 { n -= 2; } assert!(n <= 3); }
 }

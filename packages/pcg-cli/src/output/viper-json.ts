@@ -19,7 +19,13 @@ export function viperJson({
     unchecked,
     failed: failed.map((it) => ({
       ...it,
-      errors: it.errors.map(({ kind, message, note, at }) => ({ kind, message, note, ...positionOf(at) })),
+      errors: it.errors.map(({ kind, message, note, at, beside }) => ({
+        kind,
+        message,
+        note,
+        ...positionOf(at),
+        beside: beside && { label: beside.label, ...positionOf(beside) },
+      })),
     })),
     warnings: warnings.map(({ at, ...it }) => ({ ...it, ...positionOf(at) })),
     assumptions: assumptions.map(({ at, ...it }) => ({ ...it, ...positionOf(at) })),

@@ -5,6 +5,7 @@ import type { Limits, Point, SourceMap, Span } from "@pcg/rust-mir";
 import { parseTarget, readSource, sourceMapOf } from "@pcg/rust-mir/toolchain";
 import type { Found } from "../functions.js";
 import { exampleOf, type Models } from "./counterexamples.js";
+import { callInDefinition } from "./own-macros.js";
 import type { Excerpt, ProofError } from "./summary.js";
 
 type Refusal = Extract<Verdict, { verified: false }>;
@@ -79,11 +80,13 @@ export class ErrorsInSource {
     if (clause && (kind === "precondition" || kind === "obligation"))
       return { kind, message, at, beside: { ...clause, label: `the ${kind}` } };
     if (clause) return { kind, message, at: clause };
-    const name = kind === "panic" ? /^(?:\w*::)*(\w+)\s*!/.exec(map.text(code) ?? "")?.[1] : undefined;
-    const known = MACROS.find(([pattern]) => pattern.test(name ?? ""));
-    return name && known
-      ? { kind: known[1], message: name.replace(known[0], known[2]), at }
-      : { kind, message, at };
+    const inner = code && (await callInDefinition(body.crate, map, point, code));
+    const name = inner?.name ?? /^(?:\w*::)*(\w+)\s*!/.exec(map.text(code) ?? "")?.[1] ?? "";
+    const known = kind === "panic" ? MACROS.find(([pattern]) => pattern.test(name)) : undefined;
+    const meaning = known ? { kind: known[1], message: name.replace(known[0], known[2]) } : { kind, message };
+    if (!inner || !at) return { ...meaning, at };
+    const beside = { ...at, label: "in this macro invocation" };
+    return { ...meaning, at: await this.excerpt(body, inner.span), beside };
   }
 }
 

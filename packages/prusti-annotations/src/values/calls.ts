@@ -3,9 +3,10 @@
 import { type Path, type Terminator, type Ty, typeFromText } from "@pcg/rust-mir";
 import { type CheckKind, UnsupportedError } from "../check.js";
 import type { Expr } from "../viper/ast.js";
-import { equal } from "../viper/build.js";
+import { and, equal } from "../viper/build.js";
 import type { Machine } from "./machine.js";
 import { calleePath, modelsOf, standardFunction } from "./models/index.js";
+import { isScalar, targetType } from "./models/model.js";
 import type { Rvalues } from "./rvalues.js";
 import type { Call, Clause } from "./specification.js";
 
@@ -19,8 +20,8 @@ const PANICS =
 const PANIC_HELPER = /(?:^|::|-)panic_cold_(?:explicit|display)(?:#\d+)?$/;
 const PANIC_MACROS_FILE = /library\/core\/src\/panic\.rs$/;
 
-/** As in `.map(Option::unwrap)`, where it is not seen what they are called on. */
-const UNWRAPS = /^(?:option::Option|result::Result)::(?:unwrap|expect)(?:_err)?$/;
+/** The models that run no destructor, closure or `clone` of the user's, whatever the types. */
+const RUNS_NO_OTHER_CODE = /::(?:len|is_empty|index|index_mut|deref|deref_mut|get|get_mut|unwrap|branch)$/;
 
 export function checkClauses(
   machine: Machine,
@@ -52,26 +53,19 @@ export class Calls {
     private readonly rvalues: Rvalues,
   ) {}
 
-  /** The result, and whether the callee is one of which nothing is known. `undefined` for a panic. */
+  /** The result, and whether the callee may have written through a raw pointer. `undefined` for a panic. */
   call(
     terminator: CallTerminator,
     resultType: Ty,
     name: string,
-  ): { result: Expr; isModelled: boolean } | undefined {
+  ): { result: Expr; mayWriteAnywhere: boolean } | undefined {
     const { machine, rvalues } = this;
     const callee = calleePath(rvalues.typeOf(terminator.callee));
     const returns = terminator.successors.some((it) => it.label === "return");
     if (!returns && this.panics(callee)) return undefined;
     const types = argumentTypes(rvalues, terminator);
     const args = terminator.args.map((it, i) => machine.shorten("argument", rvalues.operand(it, types[i])));
-    for (const ty of types) {
-      if (UNWRAPS.test(standardFunction(calleePath(ty)) ?? ""))
-        machine.check(
-          machine.fresh("unwrapped", "Bool"),
-          "unwrap",
-          "this `unwrap` may be called on `None` or `Err`",
-        );
-    }
+    for (const ty of types) this.handOver(ty);
     const call: Call = { args, types, resultType, callee, ...machine.hooks };
     const contract = callee && machine.options.specification?.contractOf?.(callee, machine.point);
     checkClauses(
@@ -103,7 +97,29 @@ export class Calls {
         ...state.obligations,
         { call: machine.point, made: state.reach.condition, clauses },
       ];
-    return { result, isModelled: known !== undefined };
+    const isHarmless =
+      RUNS_NO_OTHER_CODE.test(callee?.name ?? "") || types.every((it) => isScalar(targetType(it)));
+    return { result, mayWriteAnywhere: !known || !isHarmless };
+  }
+
+  /** A function that is used as a value, as in `.map(Option::unwrap)`, may be called on anything. */
+  handOver(ty: Ty | undefined): void {
+    const { machine } = this;
+    if (ty?.kind !== "fnDef" || machine.output.isExpression) return;
+    const { path: callee, signature } = ty;
+    const models = modelsOf(callee);
+    const { state } = machine;
+    let result: Expr | undefined;
+    if (models.length > 0) {
+      machine.state = state.copy({ condition: and(state.reach.condition, machine.fresh("called", "Bool")) });
+      const args = signature.inputs.map((it) => machine.unknown(it, "argument"));
+      const resultType = signature.output ?? typeFromText("()");
+      for (const model of models)
+        result ??= model({ machine, callee, args, types: signature.inputs, resultType });
+      machine.state = state;
+    }
+    // `Some` and other constructors are capitalised, and have no code.
+    if (!result && !/(?:^|::)\p{Lu}\w*$/u.test(callee.name)) this.unmodelled.add(callee.name);
   }
 
   private panics(callee: Path | undefined): boolean {

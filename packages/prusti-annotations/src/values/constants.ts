@@ -1,12 +1,13 @@
 // The snapshots of constants.
 import { type Constant, definitionsOf, type Ty } from "@pcg/rust-mir";
+import { standardName } from "../types.js";
 import type { Expr } from "../viper/ast.js";
 import { apply, equal, literal, uninterpreted } from "../viper/build.js";
 import { identifier } from "../viper/names.js";
 import { fits, fromBits, integerNamed, integerType } from "./integers.js";
 import { bitPattern, type Machine } from "./machine.js";
 import { elementType, length, sequenceOf } from "./sequences.js";
-import { snapshotOf, sortOfType, transparent, UNIT } from "./snapshots.js";
+import { RANGE, snapshotOf, sortOfType, transparent, UNIT } from "./snapshots.js";
 import type { ConstantValue } from "./specification.js";
 
 /** Of a longer table, only the length is kept. */
@@ -82,6 +83,12 @@ function fromValue(machine: Machine, value: ConstantValue, type: Ty | undefined)
     const table = machine.fresh("table", "Value");
     machine.assumeEverywhere(equal(length(table), value.fields.length), table);
     return table;
+  }
+  if (standardName(ty) === "ops::RangeInclusive") {
+    const [start, end] = value.fields;
+    return typeof start === "bigint" && typeof end === "bigint"
+      ? RANGE.construct(0, start, end + 1n)
+      : undefined;
   }
   const snapshot = snapshotOf(machine.body, ty);
   if (!snapshot) return undefined;

@@ -14,6 +14,7 @@ import { and, implies, TRUE } from "../viper/build.js";
 import { assumeClauses, checkClauses } from "./calls.js";
 import { Changes } from "./changes.js";
 import { forget } from "./forgetting.js";
+import { Induction } from "./induction.js";
 import { Instructions } from "./instructions.js";
 import { type Exit, join } from "./joins.js";
 import type { Machine } from "./machine.js";
@@ -34,6 +35,7 @@ export class Execution {
   readonly returned: State[] = [];
   private readonly entry: Call;
   private readonly changes: Changes;
+  private readonly induction: Induction;
   private readonly loops: ReadonlyMap<BlockId, LoopInvariant>;
   private readonly assertions = new Map<Point, Assertion[]>();
   /** The last invariant of each loop that has any. */
@@ -46,6 +48,7 @@ export class Execution {
     const { body, pcg, options } = machine;
     this.instructions = new Instructions(machine);
     this.changes = new Changes(machine, this.instructions.rvalues);
+    this.induction = new Induction(machine);
     this.loops = new Map(pcg.loops().map((it) => [it.head, it]));
     const types = args.map((_, i) => body.locals[i + 1].ty);
     this.entry = {
@@ -147,7 +150,7 @@ export class Execution {
       return outcome;
     };
     let any: State | undefined;
-    if (cut === undefined) any = this.forgetChanges(loop, before.copy());
+    if (cut === undefined) any = this.anyIteration(loop, before);
     else {
       const first = runToCut(before.copy(), "this loop invariant may not hold in the first iteration");
       exits.push(...first.exits);
@@ -167,6 +170,19 @@ export class Execution {
     if (cut !== undefined)
       exits.push(...runToCut(machine.state, "this loop invariant may not hold after an iteration").exits);
     return exits;
+  }
+
+  /** The state at the head of a loop that has no invariant. */
+  private anyIteration(loop: LoopInvariant, before: State): State {
+    const { machine } = this;
+    const head = machine.body.blocks[loop.head].start;
+    const any = this.forgetChanges(loop, before.copy());
+    this.induction.assume(loop, this.changes.within(loop.blocks), before, any, (condition) => {
+      const start = this.forgetChanges(loop, before.copy({ condition: machine.name("earlier", condition) }));
+      const { backEdges } = this.walk(loop, start.copy(), head);
+      return { start, end: backEdges.length > 0 ? join(machine, backEdges, `bb${loop.head}`) : undefined };
+    });
+    return any;
   }
 
   private forgetChanges(loop: LoopInvariant, state: State): State {

@@ -1,9 +1,7 @@
 // Executes one statement or terminator on the machine's state.
 import {
   type BlockId,
-  instructionAt,
   type Local,
-  type Place,
   type PlaceExpr,
   type Statement,
   type Terminator,
@@ -11,7 +9,7 @@ import {
 } from "@pcg/rust-mir";
 import { type CheckKind, UnsupportedError } from "../check.js";
 import type { Expr } from "../viper/ast.js";
-import { and, atMost, equal, not, or } from "../viper/build.js";
+import { and, equal, not, or } from "../viper/build.js";
 import { Calls } from "./calls.js";
 import { Expiry } from "./expiry.js";
 import { exposedLocals } from "./exposure.js";
@@ -20,6 +18,7 @@ import { branch, type Exit } from "./joins.js";
 import type { Machine } from "./machine.js";
 import { Memory } from "./memory.js";
 import { BOUNDS_MESSAGE } from "./models/sequences.js";
+import { requireNatural } from "./naturals.js";
 import { DIVISION_MESSAGE, overflowMessage } from "./operators.js";
 import { Rvalues } from "./rvalues.js";
 import { current, final, MUT } from "./snapshots.js";
@@ -74,6 +73,8 @@ export class Instructions {
     const accesses = pcg.facts.places.accesses[point];
     if (statement.kind === "assign") {
       const { ty, local } = pcg.facts.places.of(statement.target);
+      if (statement.rvalue.kind === "cast")
+        this.calls.handOver(this.rvalues.typeOf(statement.rvalue.operand));
       this.assign(statement.target, this.rvalues.evaluate(statement.rvalue, ty, machine.nameOf(local)));
     } else if (statement.kind === "storageDead") {
       if (!machine.isVariable(statement.local)) machine.state.locals.delete(statement.local);
@@ -147,7 +148,7 @@ export class Instructions {
           pcg.facts.places.of(target).ty,
           machine.nameOf(target.local),
         );
-        if (!outcome?.isModelled) this.forgetExposed();
+        if (outcome?.mayWriteAnywhere) this.forgetExposed();
         if (outcome && terminator.successors.some((it) => writesResult(it.label)))
           this.assign(target, outcome.result);
         break;
@@ -229,18 +230,7 @@ export class Instructions {
     const isPlain = place.path.every((it) => it.step?.kind !== "index") && !place.unchecked;
     if (isPlain && pcg.facts.isLive(place.local, point))
       this.expiry.end(place, () => pcg.stateAt(point, "applyOperands"));
-    this.requireNatural(place, value);
+    requireNatural(this.machine, place, value);
     this.memory.write(location, value);
-  }
-
-  /** Unbounded or not, the owner of an unsigned number takes it not to be negative. Prusti demands the same of a signature. */
-  private requireNatural(place: Place, value: Expr): void {
-    const { machine } = this;
-    const { body, options, output, point } = machine;
-    if (!options.assumeNoOverflow || output.isExpression || place.owned || place.unchecked) return;
-    if (integerType(place.ty)?.signed !== false) return;
-    const line = instructionAt(body, point).span?.line;
-    const message = `line ${line} may leave a negative number in an unsigned place behind a \`&mut\``;
-    machine.check(atMost(0, value), "postcondition", message, body.locals[0].span);
   }
 }

@@ -2,12 +2,12 @@
 import type { Pcg } from "@pcg/pcg-core";
 import type { Body, Local, Point, Span, Ty } from "@pcg/rust-mir";
 import type { CheckKind } from "../check.js";
-import { standardName } from "../types.js";
 import { type Expr, type Sort, sortOf, subexpressions } from "../viper/ast.js";
 import { apply, as, atMost, conditional, equal, implies, literal, type Term, TRUE } from "../viper/build.js";
-import { fits, ISIZE, integerType, USIZE } from "./integers.js";
-import type { Output } from "./script.js";
-import { elementType, hasFixedLength, isString, length } from "./sequences.js";
+import { fits, integerType, USIZE } from "./integers.js";
+import { type Output, soleVariable } from "./script.js";
+import { hasFixedLength, length } from "./sequences.js";
+import { greatestLength } from "./sizes.js";
 import { final, isConstructed, MUT, sortOfType, transparent, UNIT } from "./snapshots.js";
 import type { Call, ValueOptions } from "./specification.js";
 import { State } from "./state.js";
@@ -32,19 +32,14 @@ export function bitPattern(text: string): bigint | undefined {
   return digits ? BigInt(digits[1] ?? digits[2]) : undefined;
 }
 
-/** Whether each value of a type takes memory, so that no more than `isize::MAX` of them fit. */
-function takesMemory(ty: Ty): boolean {
-  if (ty.kind === "tuple") return ty.fields.some(takesMemory);
-  if (ty.kind === "primitive") return ty.text !== "!";
-  return ty.kind === "ref" || /^(?:string::String|vec::Vec|boxed::Box)$/.test(standardName(ty) ?? "");
-}
-
 export class Machine {
   readonly body: Body;
   state = new State({ condition: TRUE });
   point: Point = 0;
   /** The code is being run once more only for what it computes, and its checks are made elsewhere. */
   isReplaying = false;
+  /** While an earlier iteration of a loop is run, only to learn from it: the variable that says that there was one. */
+  supposition: Expr | undefined;
   /** What a contract may do besides giving clauses. */
   readonly hooks: Pick<Call, "assume" | "check" | "parameter"> = {
     assume: (fact) => this.assume(fact),
@@ -80,7 +75,8 @@ export class Machine {
 
   /** Only for a fact that some value of a new unknown satisfies, whatever else holds. */
   assumeEverywhere(fact: Expr, about: Expr | undefined): void {
-    if (fact !== TRUE) this.output.assume(fact, about, this.point);
+    const subject = this.supposition && !(about && soleVariable(about)) ? this.supposition : about;
+    if (fact !== TRUE) this.output.assume(fact, subject, this.point);
   }
 
   /** What follows may rely on the claim, since a run that breaks it ends here. */
@@ -164,8 +160,7 @@ export class Machine {
   lengthOf(value: Expr, ty: Ty): Expr {
     if (ty.kind === "array") return this.count(ty.length);
     const size = this.name("len", length(value));
-    const element = elementType(ty);
-    this.assume(atMost(size, (isString(ty) || (element && takesMemory(element)) ? ISIZE : USIZE).max), size);
+    this.assume(atMost(size, greatestLength(this.body, ty)), size);
     return size;
   }
 

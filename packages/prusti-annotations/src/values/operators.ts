@@ -128,7 +128,9 @@ export function integerResult(
     case "Shl":
       return shift
         ? wrapped(times(a, shift), type)
-        : unknown((it) => implies(and(equal(a, 1), between(0, b, type.bits - 2)), less(0, it)));
+        : unknown((it) =>
+            implies(and(equal(a, 1), between(0, b, type.bits - (type.signed ? 2 : 1))), less(0, it)),
+          );
     case "Shr":
       return shift ? quotient(a, shift) : unknown((it) => implies(atMost(0, a), between(0, it, a)));
     case "BitAnd": {

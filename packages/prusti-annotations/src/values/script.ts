@@ -107,7 +107,7 @@ export class Script implements Output {
 }
 
 /** The variable that an expression is, or only wraps. */
-function soleVariable(expr: Expr): string | undefined {
+export function soleVariable(expr: Expr): string | undefined {
   if (expr.kind === "variable") return expr.name;
   return expr.kind === "apply" && /^(?:from|to)(?:Int|Bool)$/.test(expr.symbol.name)
     ? soleVariable(expr.args[0])

@@ -163,3 +163,8 @@ export function isString(ty: Ty): boolean {
 export function hasFixedLength(ty: Ty): boolean {
   return ty.kind === "slice" || ty.kind === "array" || ty.text === "str";
 }
+
+/** A map, set or heap, which has a length but no elements. */
+export function isCollection(ty: Ty): boolean {
+  return /^collections::(?:(?:Hash|BTree)(?:Map|Set)|BinaryHeap)$/.test(standardName(ty) ?? "");
+}

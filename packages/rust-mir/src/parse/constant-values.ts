@@ -10,7 +10,11 @@ type Value = ConstantValue | undefined;
 const ITEM = /^const (.*?): (?!\d)(.*?) = (?:(const .*);|\{\n([\s\S]*?)\n\})$/gm;
 const SCALAR = /^const ConstValue\(Scalar\((0x[\da-f]+)\): (bool|char|[iu](?:\d+|size))\)$/;
 const WITHOUT_EFFECT = /^(?:Storage\w+\(|assert\(|goto |return|nop|ConstEvalCounter|PlaceMention\()/;
+/** `1..=5` is the one call that is followed. */
+const INCLUSIVE_RANGE =
+  /= ConstValue\(ZeroSized: .*\{(?:std|core)::ops::RangeInclusive::<\w+>::new\}\)(\(.*\)) -> \[.*/;
 const LONGEST_ARRAY = 64;
+const LONGEST_SLICE = 1 << 16;
 const OPERATORS: Readonly<Record<string, (a: bigint, b: bigint) => bigint | undefined>> = {
   Add: (a, b) => a + b,
   Sub: (a, b) => a - b,
@@ -78,11 +82,12 @@ export class ConstantValues {
     );
     const locals = new Map<string, Value>();
     const blocks = code.slice(Math.max(0, code.indexOf("    bb0: {"))).split(/^ {4}bb\d+ \(cleanup\)/m)[0];
-    for (const [, statement] of blocks.matchAll(/^ {8}(\S.*);$/gm)) {
+    for (const [, written] of blocks.matchAll(/^ {8}(\S.*);$/gm)) {
+      const statement = written.replace(INCLUSIVE_RANGE, "= RangeInclusive$1");
       if (WITHOUT_EFFECT.test(statement)) continue;
       const [, target, rvalue] = /^(_\d+) = (.*)$/.exec(statement) ?? [];
       if (!target || locals.has(target) || / -> |^&(?:raw|\S* mut) /.test(rvalue)) return undefined;
-      locals.set(target, this.rvalue(rvalue, types.get(target) ?? "", locals));
+      locals.set(target, this.rvalue(rvalue, types.get(target) ?? "", locals) ?? sliceOf(rvalue, types));
     }
     return locals.get("_0");
   }
@@ -139,6 +144,13 @@ export class ConstantValues {
   private bitsOf(type: string): number | undefined {
     return /^[iu]size$/.test(type) ? this.pointerBits : Number(/^[iu](\d+)$/.exec(type)?.[1]) || undefined;
   }
+}
+
+/** An array that is cast to a slice shows its length, even where its elements are unknown, as those of `b"abc"` are. */
+function sliceOf(rvalue: string, types: ReadonlyMap<string, string>): Value {
+  const array = /^move (_\d+) as &.*\] \(PointerCoercion\(Unsize/.exec(rvalue)?.[1] ?? "";
+  const size = Number(/; ValTree\(Leaf\((0x[\da-f]+)\): usize\)\]$/.exec(types.get(array) ?? "")?.[1]);
+  return size <= LONGEST_SLICE ? { fields: Array(size).fill(undefined) } : undefined;
 }
 
 /** The operands between a pair of brackets. */

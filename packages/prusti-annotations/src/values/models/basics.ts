@@ -5,19 +5,21 @@ import type { Expr } from "../../viper/ast.js";
 import {
   and,
   as,
+  conditional,
   equal,
   FALSE,
   forall,
   implies,
   literal,
   not,
+  or,
   type Term,
   variable,
 } from "../../viper/build.js";
 import { integerType } from "../integers.js";
 import { COMPARISONS } from "../operators.js";
 import { element, elementType, isInBounds, isString, sequenceOf } from "../sequences.js";
-import { current, pointee, sortOfType, UNIT } from "../snapshots.js";
+import { current, OPTION, pointee, sortOfType, UNIT } from "../snapshots.js";
 import {
   clonesByValue,
   comparesByValue,
@@ -66,8 +68,23 @@ function sameElements(outcome: (areSame: Expr) => Expr): Model {
   };
 }
 
+/** Whatever the content's own `==` says, `None` equals `None` and nothing else. */
+function sameVariant(outcome: (areSame: Expr) => Expr): Model {
+  return ({ machine, args, types }) => {
+    const operands = args.map((it, i) => pointee(it, types[i]));
+    if (
+      !operands.every(({ ty }) => standardName(ty) === "option::Option") ||
+      erased(operands[0].ty) !== erased(operands[1].ty)
+    )
+      return undefined;
+    const [a, b] = operands.map(({ value }) => not(OPTION.is(value, "Some")));
+    return outcome(conditional(or(a, b), and(a, b), machine.fresh("equal", "Bool")));
+  };
+}
+
 function equality(operator: "Eq" | "Ne"): Model {
-  return (call) => compare(operator)(call) ?? sameElements(operator === "Eq" ? (it) => it : not)(call);
+  const outcome = operator === "Eq" ? (it: Expr): Expr => it : not;
+  return (call) => compare(operator)(call) ?? sameElements(outcome)(call) ?? sameVariant(outcome)(call);
 }
 
 function defaultOf({ resultType: ty }: ModelCall): Expr | undefined {

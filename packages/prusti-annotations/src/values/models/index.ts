@@ -1,20 +1,30 @@
 // Finds the models of a callee.
 import type { Path, Ty } from "@pcg/rust-mir";
 import { BASIC_MODELS } from "./basics.js";
+import { COLLECTION_MODELS } from "./collections.js";
+import { COUNTED_MODELS } from "./counted-iterators.js";
 import { ITERATOR_MODELS } from "./iterators.js";
 import { MAP_MODELS } from "./maps.js";
 import type { Model } from "./model.js";
 import { NUMBER_MODELS } from "./numbers.js";
 import { OPTION_MODELS } from "./options.js";
-import { SEQUENCE_MODELS } from "./sequences.js";
+import { POINTER_MODELS } from "./pointers.js";
+import { SLICE_MODELS } from "./slices.js";
+import { STRING_MODELS } from "./strings.js";
+import { VECTOR_MODELS } from "./vectors.js";
 
 const MODELS = new Map<string, Model[]>();
 for (const models of [
   NUMBER_MODELS,
   OPTION_MODELS,
   MAP_MODELS,
-  SEQUENCE_MODELS,
+  COLLECTION_MODELS,
+  SLICE_MODELS,
+  VECTOR_MODELS,
+  STRING_MODELS,
+  POINTER_MODELS,
   ITERATOR_MODELS,
+  COUNTED_MODELS,
   BASIC_MODELS,
 ])
   for (const [key, model] of Object.entries(models)) MODELS.set(key, [...(MODELS.get(key) ?? []), model]);

@@ -208,6 +208,11 @@ const toDigit = numeric(([a, radix], _, { machine }) => {
   return someIf(less(digit, radix), digit);
 });
 
+const fromDigit = numeric(([digit, radix], _, { machine }) => {
+  machine.check(atMost(radix, 36), "panic", "this radix may be above 36");
+  return someIf(less(digit, radix), plus(digit, conditional(less(digit, 10), 0x30, 0x61 - 10)));
+});
+
 export const NUMBER_MODELS: Models = {
   ...OPERATORS,
   ...under(["num::<impl>"], {
@@ -228,6 +233,28 @@ export const NUMBER_MODELS: Models = {
     wrapping_div: anyQuotient,
     wrapping_rem: anyQuotient,
     saturating_div: anyQuotient,
+    overflowing_div: anyQuotient,
+    overflowing_rem: anyQuotient,
+    wrapping_div_euclid: anyQuotient,
+    wrapping_rem_euclid: anyQuotient,
+    next_multiple_of: numeric(([a, b], type, { machine }) => {
+      machine.check(not(equal(b, 0)), "division", DIVISION_MESSAGE);
+      const multiple = machine.name("multiple", plus(a, euclideanRemainder(minus(0, a), b)));
+      machine.check(fits(multiple, type), "overflow", "this multiple may overflow");
+      return multiple;
+    }),
+    next_power_of_two: numeric(([a], type, { machine, resultType }) => {
+      machine.check(atMost(a, type.max / 2n + 1n), "overflow", "this power may overflow");
+      const power = machine.unknown(resultType, "power");
+      machine.assume(between(larger(1, a), power, larger(1, times(a, 2))), power);
+      return power;
+    }),
+    isqrt: numeric(([a], _, { machine }) => {
+      machine.check(atMost(0, a), "panic", "this may take the root of a negative number");
+      const root = machine.fresh("root", "Int");
+      machine.assume(between(0, root, a), root);
+      return root;
+    }),
     pow: power,
     ilog2: logarithm,
     ilog10: logarithm,
@@ -238,7 +265,8 @@ export const NUMBER_MODELS: Models = {
     max_value: ({ resultType }) => literal((integerType(resultType) as IntegerType).max),
     min_value: ({ resultType }) => literal((integerType(resultType) as IntegerType).min),
   }),
-  ...under(["char::methods::<impl>"], { ...ASCII_CLASSES, to_digit: toDigit }),
+  ...under(["char::methods::<impl>"], { ...ASCII_CLASSES, to_digit: toDigit, from_digit: fromDigit }),
+  "char::from_digit": fromDigit,
   "char::methods::<impl>::len_utf8": numeric(([a]) => utf8Length(a)),
   "mem::size_of": ({
     callee: {

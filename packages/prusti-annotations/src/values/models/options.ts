@@ -2,7 +2,7 @@
 import { erased, type Ty } from "@pcg/rust-mir";
 import { standardName, typeArguments } from "../../types.js";
 import type { Expr } from "../../viper/ast.js";
-import { between, conditional, equal, implies, not } from "../../viper/build.js";
+import { and, between, conditional, equal, not } from "../../viper/build.js";
 import { CONTROL_FLOW, current, final, MUT, OPTION, RESULT, type Snapshot } from "../snapshots.js";
 import {
   clonesByValue,
@@ -75,6 +75,8 @@ function shared(kind: Fallible): Models {
   return {
     [`is_${kind.good.toLowerCase()}`]: (call) => kind.isGood(call, call.args[0]),
     [`is_${kind.bad.toLowerCase()}`]: (call) => not(kind.isGood(call, call.args[0])),
+    [`is_${kind.good.toLowerCase()}_and`]: (call) =>
+      and(kind.isGood(call, call.args[0]), call.machine.fresh("holds", "Bool")),
     unwrap: unwrap("unwrap"),
     expect: unwrap("expect"),
     unwrap_or: (call) =>
@@ -120,6 +122,21 @@ function replaceWith(value: (call: ModelCall) => Expr): Model {
   };
 }
 
+/** The owner keeps its variant, and the result has the same. */
+function lendsContent(kind: Fallible): Model {
+  return (call) => {
+    const isGood = kind.isGood(call, current(call.args[0]));
+    call.machine.assume(equal(kind.isGood(call, final(call.args[0])), isGood), final(call.args[0]));
+    return kind.unknownBut(call, isGood);
+  };
+}
+
+const filled: Model = ({ machine, args, resultType }) => {
+  const content = machine.unknown(resultType, "content");
+  machine.giveBack(args[0], some(final(content)));
+  return content;
+};
+
 export const OPTION_MODELS: Models = {
   ...under(["option::Option"], {
     ...shared(OPTIONS),
@@ -132,21 +149,21 @@ export const OPTION_MODELS: Models = {
       machine.giveBack(args[0], someIf(isSome, content));
       return someIf(isSome, MUT.construct(0, OPTIONS.content(current(args[0])), content));
     },
-    as_deref_mut: (call) => {
-      const isSome = OPTIONS.isGood(call, current(call.args[0]));
-      call.machine.assume(equal(OPTIONS.isGood(call, final(call.args[0])), isSome), final(call.args[0]));
-      return OPTIONS.unknownBut(call, isSome);
-    },
+    as_deref_mut: lendsContent(OPTIONS),
     ok_or: (call) => okOr(call, OPTIONS, call.args[1]),
     ok_or_else: (call) => okOr(call, OPTIONS, call.machine.fresh("error", "Value")),
-    is_some_and: (call) => {
-      const result = call.machine.fresh("holds", "Bool");
-      call.machine.assume(implies(result, OPTIONS.isGood(call, call.args[0])), result);
-      return result;
-    },
+    insert: filled,
+    get_or_insert: filled,
+    get_or_insert_with: filled,
+    filter: (call) =>
+      someIf(
+        and(OPTIONS.isGood(call, call.args[0]), call.machine.fresh("kept", "Bool")),
+        OPTIONS.content(call.args[0]),
+      ),
   }),
   ...under(["result::Result"], {
     ...shared(RESULTS),
+    as_mut: lendsContent(RESULTS),
     unwrap_err: unwrapError("unwrap_err"),
     expect_err: unwrapError("expect_err"),
     ok: (call) => someIf(RESULTS.isGood(call, call.args[0]), RESULTS.content(call.args[0])),
