@@ -125,4 +125,3 @@ pub fn impure_clause() {}
 #[requires(false && impure())] //~ unsupported
 pub fn impure_in_dead_code() {}
 pub fn passes_on(o: Option<i32>) -> Option<i32> { o.map(next) } //~ unsupported
-pub fn refutes(x: u8) { prusti_refute!(x == 0); } //~ unsupported

@@ -25,7 +25,7 @@ export interface ProofSettings {
 
 export type Encoded = { readonly reliances?: readonly Reliance[] } & (
   | { readonly kind: "trusted" }
-  | { readonly kind: "proof"; readonly proof: Proof }
+  | { readonly kind: "proof"; readonly proof: Proof; readonly refutations?: readonly Span[] }
   | {
       readonly kind: "unsupported";
       readonly reason: string;
@@ -48,7 +48,12 @@ export async function encoderOf(
     if (!sources.has(path)) sources.set(path, existsSync(path) ? readLines(path) : []);
     let own: SpecifiedBody | undefined;
     try {
-      own = contracts?.of(pcg, { assumeNoOverflow, unproved, probePreconditions: true });
+      own = contracts?.of(pcg, {
+        assumeNoOverflow,
+        unproved,
+        probePreconditions: true,
+        probeRefutations: true,
+      });
       if (own?.isTrusted) return { kind: "trusted" };
       const proof = encode(pcg, sources.get(path), {
         prove,
@@ -56,7 +61,7 @@ export async function encoderOf(
         specification: own?.specification,
         constants: (it) => constants?.(body, it),
       });
-      return { kind: "proof", proof, reliances: own?.reliances() };
+      return { kind: "proof", proof, refutations: own?.refutations, reliances: own?.reliances() };
     } catch (error) {
       if (!(error instanceof UnsupportedError)) throw error;
       const { message: reason, point, span } = error;

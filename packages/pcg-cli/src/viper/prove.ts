@@ -1,5 +1,5 @@
 // Has one target's bodies encoded and verified, and sums up what came of it.
-import { type Proof, printProgram, type Verdict, type Verifier } from "@pcg/prusti-annotations";
+import { type Proof, printProgram, type Verifier } from "@pcg/prusti-annotations";
 import { type DumpOptions, readConstants } from "@pcg/rust-mir/toolchain";
 import type { Work } from "../batch/batch.js";
 import type { SettingsOf } from "../batch/jobs.js";
@@ -9,13 +9,17 @@ import { findModels } from "./counterexamples.js";
 import { ErrorsInSource } from "./errors.js";
 import { attemptAll } from "./rounds.js";
 import { specifiedCrates } from "./specified.js";
-import type { Failed, Summary, Unsupported, Warning } from "./summary.js";
+import type { Failed, ProofError, Summary, Unsupported, Warning } from "./summary.js";
 
 export interface Proving {
   readonly settings: SettingsOf<"viper">;
   readonly build: DumpOptions;
   readonly verifier: Verifier | undefined;
   readonly keepsPrograms: boolean;
+}
+
+function inSourceOrder({ at: a }: ProofError, { at: b }: ProofError): number {
+  return a && b ? a.span.line - b.span.line : 0;
 }
 
 export async function proveTarget(
@@ -34,8 +38,8 @@ export async function proveTarget(
   const failed: Failed[] = [];
   const unsupported: Unsupported[] = [];
   const warnings: Warning[] = [];
-  const proofs: { proof: Proof; body: Found; verdict: Verdict | undefined }[] = [];
-  for (const { body, encoded, verdict, isVacuous } of attempts) {
+  const proofs: { proof: Proof; body: Found; isVerified: boolean }[] = [];
+  for (const { body, encoded, verdict, isVacuous, unrefuted = [] } of attempts) {
     const { name } = body.entry;
     if (encoded.kind === "unsupported")
       unsupported.push({
@@ -46,10 +50,22 @@ export async function proveTarget(
       });
     if (encoded.kind !== "proof") continue;
     const { proof } = encoded;
-    proofs.push({ proof, body, verdict });
+    proofs.push({ proof, body, isVerified: verdict?.verified === true && unrefuted.length === 0 });
     const probe = isVacuous && proof.lines.find(({ check }) => check?.kind === "reachable")?.check;
     if (probe)
       warnings.push({ function: name, message: probe.message, at: await inSource.excerpt(body, probe.span) });
+    const message = "this always holds here, so it cannot be refuted";
+    const refutations = await Promise.all(
+      unrefuted.map(async (span) => ({
+        kind: "refutation",
+        message,
+        at: await inSource.excerpt(body, span),
+      })),
+    );
+    if (verdict?.verified && unrefuted.length > 0) {
+      const reason = `${proof.file}:${unrefuted[0].line}: ${message}`;
+      failed.push({ function: name, reason, unchecked: proof.isUnchecked, errors: refutations });
+    }
     if (!verdict || verdict.verified) continue;
     const reason =
       verdict.timedOut && !verdict.unproved
@@ -59,10 +75,12 @@ export async function proveTarget(
       function: name,
       reason: verdict.line === undefined ? reason : `${proof.file}:${verdict.line}: ${reason}`,
       unchecked: proof.isUnchecked,
-      errors: await inSource.of(body, proof, verdict, models.get(proof)),
+      errors: [...(await inSource.of(body, proof, verdict, models.get(proof))), ...refutations].sort(
+        inSourceOrder,
+      ),
     });
   }
-  const verified = proofs.filter(({ verdict }) => verdict?.verified);
+  const verified = proofs.filter(({ isVerified }) => isVerified);
   return {
     bodies: proofs.length + unsupported.length,
     verified: verified.length,

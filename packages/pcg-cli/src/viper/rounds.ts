@@ -1,6 +1,7 @@
 // Encodes and verifies a target's bodies. A proof at first relies on every pure function. Where the proof of one
 // then fails, those that used it are made again without what it promised.
-import type { Proof, Reliance, Verdict, Verifier } from "@pcg/prusti-annotations";
+import type { Reliance, Verdict, Verifier } from "@pcg/prusti-annotations";
+import type { Span } from "@pcg/rust-mir";
 import { Crate } from "@pcg/rust-mir/toolchain";
 import type { Work } from "../batch/batch.js";
 import type { SettingsOf } from "../batch/jobs.js";
@@ -12,10 +13,12 @@ export interface Attempt {
   readonly encoded: Encoded;
   /** Another run would not fare better. */
   readonly isFinal: boolean;
-  /** Absent if nothing was verified. A precondition's probe does not count in it. */
+  /** Absent if nothing was verified. The checks that are meant to fail do not count in it. */
   readonly verdict?: Verdict;
   /** The probe did not fail: nothing can meet the precondition. */
   readonly isVacuous?: boolean;
+  /** Each `prusti_refute!` whose condition Viper has proved. */
+  readonly unrefuted?: readonly Span[];
 }
 
 export function isAbout(
@@ -99,27 +102,33 @@ async function attempt(
       body: bodies[i],
       encoded,
       isFinal,
-      ...(encoded.kind === "proof" && verdict && withoutProbe(encoded.proof, verdict)),
+      ...(encoded.kind === "proof" && verdict && withoutProbes(encoded, verdict)),
     };
   });
 }
 
-function withoutProbe({ lines }: Proof, verdict: Verdict): Pick<Attempt, "verdict" | "isVacuous"> {
-  const probe = lines.findIndex(({ check }) => check?.kind === "reachable");
-  if (probe < 0) return { verdict };
-  if (verdict.verified) return { verdict, isVacuous: true };
-  if (!verdict.unproved) return { verdict };
-  const unproved = verdict.unproved.filter(({ index }) => index !== probe);
+function withoutProbes(
+  { proof: { lines }, refutations = [] }: Encoded & { kind: "proof" },
+  verdict: Verdict,
+): Pick<Attempt, "verdict" | "isVacuous" | "unrefuted"> {
+  const steps = verdict.verified ? [] : verdict.unproved;
+  if (!steps) return { verdict };
+  const isProbe = (index: number): boolean => lines[index].check?.kind === "reachable";
+  const isAt = (index: number, span: Span): boolean =>
+    JSON.stringify(lines[index].check?.span) === JSON.stringify(span);
+  const unrefuted = refutations.filter(
+    (span) => !steps.some(({ index }) => isProbe(index) && isAt(index, span)),
+  );
+  const precondition = lines.findIndex(
+    (_, index) => isProbe(index) && !refutations.some((it) => isAt(index, it)),
+  );
+  const isVacuous = precondition >= 0 && steps.length === 0;
+  const unproved = steps.filter(({ index }) => !isProbe(index));
   const [first] = unproved;
+  if (!first) return { verdict: { verified: true }, isVacuous, unrefuted };
+  const timedOut = unproved.every((it) => it.timedOut);
   return {
-    verdict: first
-      ? {
-          ...verdict,
-          unproved,
-          timedOut: unproved.every((it) => it.timedOut),
-          reason: first.reason,
-          line: lines[first.index].line,
-        }
-      : { verified: true },
+    verdict: { verified: false, unproved, timedOut, reason: first.reason, line: lines[first.index].line },
+    unrefuted,
   };
 }

@@ -15,7 +15,7 @@ import { UnsupportedError } from "../check.js";
 import { type Closure, closureOf } from "./quantifiers.js";
 
 export interface WrittenAssertion {
-  /** The name of its macro. */
+  /** The name of its macro, or "". */
   readonly macro: string;
   readonly closure: Closure;
   readonly span: Span;
@@ -40,8 +40,8 @@ export function writtenAssertions(pcg: Pcg, textAt: (span: Span) => string): Wri
         ? [it.rvalue]
         : [],
     );
-    const macro = /^(?:\$?\w*\s*::\s*)*(\w+)\s*!/.exec(textAt(terminator.span))?.[1];
-    if (made?.length !== 1 || !macro) return [];
+    const macro = /^(?:\$?\w*\s*::\s*)*(\w+)\s*!/.exec(textAt(terminator.span))?.[1] ?? "";
+    if (made?.length !== 1) return [];
     return [
       {
         macro,

@@ -4,20 +4,23 @@ import { instructionAt, type Path, type Point } from "@pcg/rust-mir";
 import { UnsupportedError } from "../check.js";
 import { integerType } from "../values/integers.js";
 import { modelsOf, standardFunction } from "../values/models/index.js";
-import { current, final, pointee, UNIT } from "../values/snapshots.js";
+import { current, final, pointee, snapshotOf, UNIT } from "../values/snapshots.js";
 import type { Call, Clause, Contract } from "../values/specification.js";
 import type { Expr } from "../viper/ast.js";
-import { and, apply, as, atMost, equal, implies, not, variable } from "../viper/build.js";
+import { and, apply, as, atMost, equal, implies, not, TRUE, variable } from "../viper/build.js";
 import { allOf, Clauses } from "./clauses.js";
+import { purityOf } from "./conditions.js";
 import type { Context, Session } from "./context.js";
 import { type Evaluation, factsOnly } from "./evaluation.js";
-import { type Scope, type Type, targetOf, textOf } from "./instances.js";
+import { awaitedCall, refuseAsyncPledges } from "./futures.js";
+import { type Scope, type Type, targetOf, textOf, typeIn } from "./instances.js";
 import type { SpecifiedItems } from "./items.js";
 import { factsOf, inClausesOf, isExhausted, sortOf, symbolOf } from "./pure-facts.js";
 import { quantify } from "./quantifiers.js";
-import { isOfType } from "./ranges.js";
+import { isOfType, isValueOf } from "./ranges.js";
+import { partsDecide } from "./structural.js";
 import { holdsMutableBorrow, intrinsicName } from "./times.js";
-import { type Callee, calleeIn, isPure, type Target } from "./workspace.js";
+import { type Callee, calleeIn, clausesOf, isPure, mayBePure, type Target } from "./workspace.js";
 
 export interface Site {
   readonly pcg: Pcg;
@@ -59,9 +62,14 @@ export class CallContracts {
     const structural = this.structural(callee);
     if (structural) return structural;
     const target = session.workspace.targetOf(callee);
-    if (target && isPure(target) && (outer || session.standingOf(target.item) !== "unknown"))
+    if (
+      target &&
+      purityOf(session, target) === TRUE &&
+      (outer || session.standingOf(target.item) !== "unknown")
+    )
       return this.pure(target);
-    if (!outer) return target && this.impure(target);
+    if (!outer && callee.path === "std::future::Future::poll") return this.poll(site, target);
+    if (!outer) return target && this.impure(target, site.point);
     if (outer.isPreparingPanic && !target && standardFunction(path)) return { value: () => UNIT };
     // A model of std would write through the reference, which an expression cannot do.
     if (callee.signature.some(({ head }) => head === "&mut") || modelsOf(path).length === 0)
@@ -71,16 +79,45 @@ export class CallContracts {
     return undefined;
   }
 
-  private impure(target: Target): Contract {
+  private impure(target: Target, point: Point): Contract {
     const { session, context } = this;
     if (target.item.hasContract || target.inherited?.hasContract) session.use(target);
     const clauses = new Clauses(session, target, context);
+    const requires = (call: Call): Clause[] => [
+      ...this.signs(call),
+      ...clauses.ofKind("requires", call, factsOnly(call)),
+    ];
+    if (target.item.declared.isAsync) {
+      refuseAsyncPledges(target);
+      const ensures = (call: Call): [] => {
+        if (clausesOf(target, "ensures").length > 0)
+          session.awaited.set(point, (result) =>
+            clauses.ofKind("ensures", { ...call, result }, factsOnly(call)),
+          );
+        return [];
+      };
+      return { requires, ensures };
+    }
+    // A pure function gets here if its own proof has failed.
+    const isUnproved = mayBePure(target) && session.standingOf(target.item) !== "verified";
     return {
-      requires: (call) => [...this.signs(call), ...clauses.ofKind("requires", call, factsOnly(call))],
-      // A pure function gets here if its own proof has failed.
-      ensures: (call, result) =>
-        isPure(target) ? [] : clauses.promises({ ...call, result }, factsOnly(call)),
+      requires,
+      ensures: (call, result) => (isUnproved ? [] : clauses.promises({ ...call, result }, factsOnly(call))),
       onExpiry: (call, result) => clauses.ofKind("demandedOnExpiry", { ...call, result }, factsOnly(call)),
+    };
+  }
+
+  private poll({ pcg, point }: Site, target: Target | undefined): Contract | undefined {
+    const call = awaitedCall(pcg, point);
+    const promised = call === undefined ? undefined : this.session.awaited.get(call);
+    if (!promised) return target && this.impure(target, point);
+    return {
+      ensures: ({ resultType }, poll) => {
+        const snapshot = snapshotOf(pcg.body, resultType);
+        if (!snapshot) throw new UnsupportedError("an `.await`, without the definition of `Poll`", { point });
+        const holds = allOf(promised(snapshot.field(poll, 0, "Ready")));
+        return [{ condition: implies(snapshot.is(poll, "Ready"), holds) }];
+      },
     };
   }
 
@@ -91,6 +128,8 @@ export class CallContracts {
       throw new UnsupportedError(`a call of the predicate \`${item.path}\` outside a specification`);
     if (holdsMutableBorrow(signature[signature.length - 1]))
       throw new UnsupportedError(`\`${item.path}\`, which is \`#[pure]\` but returns a \`&mut\``);
+    if (item.declared.isAsync)
+      throw new UnsupportedError(`\`${item.path}\`, which is \`#[pure]\` and \`async\``);
     session.use(target);
     const clauses = new Clauses(session, target, inClausesOf(item, context));
     let demands: Clause[] = [];
@@ -107,6 +146,10 @@ export class CallContracts {
         const typed = context.isGhost
           ? args.map((it, i) => isOfType(it, signature[i], session.assumeNoOverflow))
           : [];
+        args.forEach((it, i) => {
+          if (session.quantified.has(textOf(targetOf(signature[i]))))
+            call.assume(implies(typed[i] ?? TRUE, isValueOf(it, signature[i])));
+        });
         call.assume(implies(and(...typed, allOf(demands)), factsOf(session, target, args, context)));
         return apply(symbolOf(target), ...args);
       },
@@ -132,11 +175,16 @@ export class CallContracts {
     if (!outer || !context.isGhost)
       throw new UnsupportedError(`a call of \`${name}\` outside a specification`);
     if (IDENTITIES.includes(name)) return args[0];
-    if (name === "snapshot_equality")
-      return equal(pointee(args[0], types[0]).value, pointee(args[1], types[1]).value);
+    if (name === "snapshot_equality") {
+      const [a, b] = args.map((it, i) => pointee(it, types[i]).value);
+      // A type parameter that stands for a `&mut` hides it from `pointee`.
+      const type = typeIn(outer.code.scope, pointee(args[0], types[0]).ty);
+      call.assume(and(partsDecide(a, type), partsDecide(b, type)));
+      return equal(a, b);
+    }
     if (name !== "forall" && name !== "exists") throw new UnsupportedError(`\`prusti_contracts::${name}\``);
     const inner = { ...context, quantifiers: context.quantifiers + 1 };
-    return quantify(name, outer, context.quantifiers, call, (code, sink) =>
+    return quantify(name, outer, context.quantifiers, call, session.quantified, (code, sink) =>
       session.evaluate(code, inner, sink),
     );
   }
@@ -156,7 +204,12 @@ export class CallContracts {
     const polarised = (it: Expr): Expr => (path.endsWith("ne") ? not(it) : it);
     const same = ([a, b]: readonly Expr[]): Expr | undefined => structure.equality(a, b, self);
     if (same([variable("a", "Value"), variable("b", "Value")]))
-      return { value: ({ args }) => polarised(same(args) as Expr) };
+      return {
+        value: ({ args, assume }) => {
+          assume(and(...args.map((it) => partsDecide(it, self))));
+          return polarised(same(args) as Expr);
+        },
+      };
     const inner = targetOf(self);
     const reference: Type = { ...signature[0], args: [inner] };
     const eq = {

@@ -1,12 +1,12 @@
 // The clauses of a contract, as conditions on the values of one call.
-import type { Body } from "@pcg/rust-mir";
-import { type CheckKind, UnsupportedError } from "../check.js";
+import type { CheckKind } from "../check.js";
 import type { Clause } from "../values/specification.js";
 import type { Expr } from "../viper/ast.js";
-import { and, FALSE, implies } from "../viper/build.js";
+import { and, FALSE, implies, not, or } from "../viper/build.js";
+import { codeOf, declaredTypes } from "./code.js";
+import { conditionOf } from "./conditions.js";
 import type { Context, Session } from "./context.js";
-import { type Code, guarded, type Sink } from "./evaluation.js";
-import { genericScope, match, signatureOf, type Type } from "./instances.js";
+import { guarded, type Sink } from "./evaluation.js";
 import type { ClauseKind, Item } from "./items.js";
 import { atExpiry, type Time } from "./times.js";
 import { clausesOf, type Target } from "./workspace.js";
@@ -35,10 +35,15 @@ export class Clauses {
     const { session, target } = this;
     const context = { ...this.context, isGhost: true, onPureCall: undefined };
     const earlier: Expr[] = [];
-    return this.of(kind).map((item) => {
-      if (item.has("type_cond_spec_trait_bounds_in_where_clause"))
-        throw new UnsupportedError("a clause of `refine_spec`", { span: item.span });
-      const before = and(...earlier);
+    const items = this.of(kind);
+    const conditions = items.map((it) => conditionOf(session, it, target));
+    // The preconditions of a `refine_spec` take the place of the others.
+    const isRefined =
+      kind === "requires" ? or(...conditions.filter((_, i) => items[i].isConditional)) : FALSE;
+    return items.flatMap((item, i) => {
+      const counts = item.isConditional ? conditions[i] : not(isRefined);
+      if (counts === FALSE) return [];
+      const before = and(counts, ...earlier);
       // A clause that panics does not hold.
       const calm: Expr[] = [];
       const ordered: Sink = {
@@ -50,9 +55,9 @@ export class Clauses {
       };
       const code = codeOf(item, target, (time) => argumentsAt(time, kind, item, use));
       const value = session.evaluate(code, context, ordered);
-      const condition = and(...calm, value ?? FALSE);
+      const condition = implies(counts, and(...calm, value ?? FALSE));
       earlier.push(condition);
-      return { condition, span: item.span };
+      return [{ condition, span: item.span }];
     });
   }
 
@@ -77,35 +82,6 @@ export class Clauses {
 
 export function allOf(clauses: readonly Clause[]): Expr {
   return and(...clauses.map((it) => it.condition));
-}
-
-/** The code of a function or clause, in an instance of its function. */
-export function codeOf(item: Item, target: Target, args: Code["args"]): Code {
-  const body = item.body as Body;
-  // A trait and its impl may give one name to different parameters.
-  const bindings = new Map<string, Type>();
-  match(declaredTypes(item).slice(0, -1), target.signature, bindings);
-  const isInherited =
-    target.inherited?.declared.id.replace(/[^-]*$/, "") === item.declared.id.replace(/[^-]*$/, "");
-  for (const [name, type] of target.bindings)
-    if (!bindings.has(name) && (!isInherited || name === "Self")) bindings.set(name, type);
-  const scope = {
-    crate: item.crate.name,
-    body,
-    bindings,
-    instance: target.instance || isInherited ? `${target.instance}::` : "",
-  };
-  return { crate: item.crate, scope, time: "now", args: (time) => args(time).slice(0, body.argCount) };
-}
-
-/** The code that gives a pure function its value, if pcg may look at it. */
-export function definitionOf({ item, isResolved }: Target): Item | undefined {
-  if (!isResolved || item.has("trusted") || item.has("abstract_predicate")) return undefined;
-  return item.clauses("predicate")[0] ?? (item.entry && item);
-}
-
-function declaredTypes(item: Item): Type[] {
-  return signatureOf(genericScope(item.crate.name, item.body as Body));
 }
 
 /**

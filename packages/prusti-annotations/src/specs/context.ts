@@ -1,6 +1,6 @@
 // What the parts of the translation hand each other.
 import type { Body, Point } from "@pcg/rust-mir";
-import type { Call, ValueOptions } from "../values/specification.js";
+import type { Call, Clause, ValueOptions } from "../values/specification.js";
 import type { Expr } from "../viper/ast.js";
 import type { Cycles } from "./cycles.js";
 import type { Code, Sink } from "./evaluation.js";
@@ -16,6 +16,10 @@ export interface Session {
   readonly assumeNoOverflow: boolean;
   /** What is known of each instance of a pure function, for any arguments. */
   readonly facts: Map<string, (args: readonly Expr[]) => Expr>;
+  /** The types that the proof has quantified over, other than numbers and Booleans. */
+  readonly quantified: Set<string>;
+  /** What an `.await` learns of its result, by the call in front of it. */
+  readonly awaited: Map<Point, (result: Expr) => readonly Clause[]>;
   /** Of a pure function that is not verified, nothing may be assumed, or its definition alone. */
   standingOf(item: Item): "verified" | "definition only" | "unknown";
   /** Told of each function whose specification the proof uses. */

@@ -17,12 +17,13 @@ import { CallContracts } from "./call-contracts.js";
 import { outermost, type Session } from "./context.js";
 import { Cycles } from "./cycles.js";
 import { Evaluation } from "./evaluation.js";
+import { refuseAsyncPledges } from "./futures.js";
 import { genericScope, lastSegment } from "./instances.js";
-import { type Item, SpecifiedItems } from "./items.js";
-import { ownContract } from "./own-contract.js";
+import { type Item, SpecifiedItems, unnumbered } from "./items.js";
+import { coroutineContract, ownContract } from "./own-contract.js";
 import { Structure } from "./structural.js";
 import { demandEvidentTermination } from "./termination.js";
-import { calleeIn, clausesOf, isPure, specifiedCall, type Target, Workspace } from "./workspace.js";
+import { calleeIn, clausesOf, mayBePure, specifiedCall, type Target, Workspace } from "./workspace.js";
 
 /** Something that a proof takes from a specification, and does not show itself. It is plain data. */
 export interface Reliance {
@@ -46,6 +47,8 @@ export interface ContractOptions {
   readonly unproved?: readonly (Pick<Reliance, "name" | "crate"> & { readonly isFunction: boolean })[];
   /** Adds a check of kind `reachable` after a precondition, which fails unless nothing can meet it. */
   readonly probePreconditions?: boolean;
+  /** Gives each `prusti_refute!` a check of kind `reachable`, which must fail. Without this it is unsupported. */
+  readonly probeRefutations?: boolean;
 }
 
 export interface SpecifiedBody {
@@ -53,6 +56,8 @@ export interface SpecifiedBody {
   readonly isTrusted: boolean;
   /** For `encode`. It throws `UnsupportedError` for what it cannot encode. */
   readonly specification: Specification;
+  /** The span of each `prusti_refute!`. It holds if a check with that span fails. */
+  readonly refutations?: readonly Span[];
   /** Complete once the body has been encoded. */
   reliances(): Reliance[];
 }
@@ -64,7 +69,7 @@ export interface SpecifiedBody {
  * const proof = encode(pcg, lines, { specification: contracts.of(pcg).specification });
  */
 export class Contracts {
-  private readonly workspace: Workspace;
+  private readonly crates: readonly SpecifiedItems[];
   private readonly cycles: Cycles;
   private readonly own: SpecifiedItems | undefined;
 
@@ -72,9 +77,9 @@ export class Contracts {
     private readonly crate: Crate,
     private readonly constants: ReadonlyMap<SpecifiedItems, Constants>,
   ) {
-    this.workspace = new Workspace([...constants.keys()]);
-    this.cycles = new Cycles(this.workspace);
-    this.own = this.workspace.crates.find(({ specified }) => specified.plain === crate.handle);
+    this.crates = [...constants.keys()];
+    this.cycles = new Cycles(new Workspace(this.crates));
+    this.own = this.crates.find(({ specified }) => specified.plain === crate.handle);
   }
 
   /** `specified` has the crate itself, and the others whose contracts it may use. */
@@ -90,9 +95,11 @@ export class Contracts {
   }
 
   of(pcg: Pcg, options: ContractOptions = {}): SpecifiedBody {
-    const { workspace, cycles, own, crate } = this;
+    const { cycles, own, crate } = this;
     const item = this.itemOf(pcg.body);
+    const workspace = new Workspace(this.crates, item);
     const target = item && pcg.body.kind === "function" ? workspace.ownTarget(item, pcg.body) : undefined;
+    const asyncFunction = item?.declared.isAsync ? this.asyncFunctionOf(pcg.body) : undefined;
     const used = new Set<Item>();
     const structure = new Structure(workspace, own);
     let entry: Call | undefined;
@@ -102,6 +109,8 @@ export class Contracts {
       structure,
       assumeNoOverflow: options.assumeNoOverflow ?? false,
       facts: new Map(),
+      quantified: new Set(),
+      awaited: new Map(),
       standingOf: (it) => {
         const failed =
           it === item
@@ -115,6 +124,7 @@ export class Contracts {
         if (used.has(it)) return;
         used.add(it);
         refuseUnknown(it);
+        refuseUnverifiable(it);
         if (it.isPredicate) demandEvidentTermination(session, it);
       },
       constants: (of, body) => (it) =>
@@ -136,17 +146,24 @@ export class Contracts {
         }).result(),
     };
     const isTrusted = item?.has("trusted") ?? false;
-    const cycle = target && isPure(target) && !isTrusted ? cycles.around(target.item) : [];
+    const cycle = target && mayBePure(target) && !isTrusted ? cycles.around(target.item) : [];
     const inCode = new CallContracts(session, outermost(false, cycle, "everything"));
     const inAssertions = outermost(true, cycle, "definitions");
-    const annotations = item && !isTrusted ? annotationsOf(pcg, item, session, inAssertions) : [];
-    const written = target && ownContract(session, target, cycle);
+    const annotations =
+      item && !isTrusted ? annotationsOf(pcg, item, session, inAssertions, asyncFunction) : [];
+    const refutations = annotations.flatMap((it) => (it.isRefutation ? [it.span] : []));
+    if (refutations.length > 0 && !options.probeRefutations)
+      throw new UnsupportedError("`prusti_refute!`", { span: refutations[0] });
+    const written =
+      item && asyncFunction
+        ? coroutineContract(session, workspace.ownTarget(item, asyncFunction), asyncFunction)
+        : target && ownContract(session, target, cycle);
     const contract: Contract = {
       ...written,
       requires: (call) => {
         entry = call;
-        this.refuseWhatIsLeft(pcg.body, target);
-        written?.requires?.(call);
+        this.refuseWhatIsLeft(workspace, pcg.body, target);
+        const assumed = written?.requires?.(call) ?? [];
         const [first] = target && options.probePreconditions ? clausesOf(target, "requires") : [];
         if (first)
           call.check(
@@ -155,7 +172,7 @@ export class Contracts {
             "nothing can meet this precondition",
             first.span,
           );
-        return [];
+        return assumed;
       },
     };
     const scope = genericScope(crate.name, pcg.body);
@@ -167,7 +184,7 @@ export class Contracts {
     const reliances = (): Reliance[] => [
       ...[...used]
         .filter((it) => it !== item)
-        .flatMap((it) => relianceOn(it, isPure({ item: it, inherited: workspace.inheritedBy(it) }))),
+        .flatMap((it) => relianceOn(it, mayBePure({ item: it, inherited: workspace.inheritedBy(it) }))),
       ...annotations.flatMap(({ kind, span }) =>
         kind === "assume"
           ? [{ kind: "assumed", name: pcg.body.name, crate: crate.handle, span } as const]
@@ -178,7 +195,13 @@ export class Contracts {
           ({ kind: "equality", name: lastSegment(name), crate: crate.handle, span: undefined }) as const,
       ),
     ];
-    return { isTrusted, specification, reliances };
+    return { isTrusted, specification, refutations, reliances };
+  }
+
+  /** The function of which a body is the outermost coroutine. */
+  private asyncFunctionOf({ id }: Body): Body | undefined {
+    const entry = this.crate.bodies.find((it) => it.kind === "function" && `${it.id}-{closure#0}` === id);
+    return entry && this.crate.body(entry);
   }
 
   /** The function of the specified build that a plain body is, or lies in. */
@@ -187,8 +210,6 @@ export class Contracts {
     const entry = own && crate.bodies.find((it) => it.id === id);
     const [top] = entry ? bodiesOfFunction(crate, entry) : [];
     if (!own || top?.kind !== "function") return undefined;
-    // The macros add impls and closures, which changes the numbers of the others.
-    const unnumbered = (name: string): string => name.replace(/#\d+/g, "");
     const signature = ({ locals, argCount }: Body): string =>
       unnumbered(
         locals
@@ -209,16 +230,17 @@ export class Contracts {
   }
 
   /** What a proof would otherwise pass over in silence. */
-  private refuseWhatIsLeft(body: Body, target: Target | undefined): void {
-    const { workspace, own, crate } = this;
+  private refuseWhatIsLeft(workspace: Workspace, body: Body, target: Target | undefined): void {
+    const { own, crate } = this;
     if (target) {
       const { item } = target;
       refuseUnknown(item);
       const speaksOfResult = (["ensures", "afterExpiry", "demandedOnExpiry"] as const).flatMap((kind) =>
         clausesOf(target, kind),
       );
-      if (speaksOfResult.length > 0 && body.locals[0].ty.kind === "opaque")
-        throw new UnsupportedError("a postcondition of an `async fn` or of one that returns `impl Trait`", {
+      if (item.declared.isAsync) refuseAsyncPledges(target);
+      if (!item.declared.isAsync && speaksOfResult.length > 0 && body.locals[0].ty.kind === "opaque")
+        throw new UnsupportedError("a postcondition of a function that returns `impl Trait`", {
           span: speaksOfResult[0].span,
         });
     }
@@ -247,13 +269,16 @@ export class Contracts {
   }
 }
 
-const ATTRIBUTES: Readonly<Record<string, string>> = {
-  pure_spec_id_ref: "refine_spec",
-  terminates_spec_id_ref: "terminates",
-};
+/** A function that is declared inside a clause is not in the plain build, so nothing would check its contract. */
+function refuseUnverifiable(item: Item): void {
+  const { crate, entry, path } = item;
+  if (!entry || item.isPredicate || item.has("trusted") || item.has("extern_spec")) return;
+  if (!crate.isInPlainBuild(item))
+    throw new UnsupportedError(`\`${path}\`, which exists only in specifications and is not \`#[trusted]\``);
+}
 
 function refuseUnknown({ unknownAttribute, path }: Item): void {
-  const written = ATTRIBUTES[unknownAttribute ?? ""] ?? unknownAttribute;
+  const written = unknownAttribute === "terminates_spec_id_ref" ? "terminates" : unknownAttribute;
   if (written) throw new UnsupportedError(`\`#[${written}]\` on \`${path}\``);
 }
 

@@ -5,7 +5,7 @@ import { bodiesOfFunction } from "@pcg/rust-mir/toolchain";
 import { calleePath } from "../values/models/index.js";
 import { genericScope, targetOf } from "./instances.js";
 import type { Item } from "./items.js";
-import { calleeIn, clausesOf, isPure, type Workspace } from "./workspace.js";
+import { calleeIn, clausesOf, mayBePure, type Workspace } from "./workspace.js";
 
 export class Cycles {
   private readonly edges = new Map<Item, readonly Item[]>();
@@ -47,7 +47,7 @@ export class Cycles {
     );
     const used = bodies
       .flatMap(({ crate, body }) => this.calleesOf(body, crate))
-      .filter((it) => isPure({ item: it, inherited: this.workspace.inheritedBy(it) }));
+      .filter((it) => mayBePure({ item: it, inherited: this.workspace.inheritedBy(it) }));
     this.edges.set(item, [...new Set(used)]);
     return used;
   }

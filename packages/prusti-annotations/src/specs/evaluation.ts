@@ -19,7 +19,9 @@ import type { Output } from "../values/script.js";
 import { sortOfType, UNIT } from "../values/snapshots.js";
 import type { Call, Contract, ValueOptions } from "../values/specification.js";
 import type { Expr, Sort } from "../viper/ast.js";
-import { as, implies, literal } from "../viper/build.js";
+import { apply, as, implies, uninterpreted } from "../viper/build.js";
+import { identifier } from "../viper/names.js";
+import { genericConstant } from "./constants.js";
 import type { Scope } from "./instances.js";
 import type { SpecifiedItems } from "./items.js";
 import { mayExceed } from "./ranges.js";
@@ -65,9 +67,18 @@ export interface Surroundings extends Pick<ValueOptions, "assumeNoOverflow"> {
   contractOf(callee: Path, evaluation: Evaluation): Contract | undefined;
 }
 
+/** Its generic constants are those of the body that is being verified. */
+class InstanceMachine extends Machine {
+  constantOf?: Call["parameter"];
+
+  override parameter(text: string, sort: Sort): Expr {
+    return (this.constantOf as Call["parameter"])(text, sort);
+  }
+}
+
 export class Evaluation {
   readonly pcg: Pcg;
-  private readonly machine: Machine;
+  private readonly machine: InstanceMachine;
   private readonly times: ReadonlyMap<Point, Time>;
   /** The blocks from which a run can return. */
   private readonly returning: ReadonlySet<BlockId>;
@@ -87,7 +98,7 @@ export class Evaluation {
     for (const id of returning)
       for (const before of this.pcg.facts.cfg.predecessors[id]) returning.add(before);
     this.returning = returning;
-    this.machine = new Machine(this.pcg, this.output(), {
+    this.machine = new InstanceMachine(this.pcg, this.output(), {
       assumeNoOverflow: surroundings.isGhost || surroundings.assumeNoOverflow,
       constants: surroundings.constants(body),
       specification: {
@@ -95,6 +106,7 @@ export class Evaluation {
         contractOf: (callee) => surroundings.contractOf(callee, this),
       },
     });
+    this.machine.constantOf = (text, sort) => genericConstant(text, sort, code.scope, surroundings.parameter);
   }
 
   get point(): Point {
@@ -181,8 +193,7 @@ export class Evaluation {
     const { sink, isGhost } = this.surroundings;
     return {
       isExpression: true,
-      declare: (name, sort, value) =>
-        value ?? (this.isDoomed ? as(sort, UNIT) : this.constantParameter(name, sort)),
+      declare: (_, sort, value) => value ?? (this.isDoomed ? as(sort, UNIT) : this.unknownValue(sort)),
       assume: (fact, about) => {
         // The range of a choice follows from those of its sides.
         const isLeftOut = about && (about.kind === "conditional" || (isGhost && mayExceed(about)));
@@ -192,12 +203,15 @@ export class Evaluation {
     };
   }
 
-  private constantParameter(name: string, sort: Sort): Expr {
-    const { bindings, instance } = this.code.scope;
-    const bound = bindings.get(name);
-    if (bound && !bound.ty && bound.kind === "constant") return literal(BigInt(bound.head));
-    if (bound && !bound.ty && /^\w+\/#\d+$/.test(bound.head))
-      return this.surroundings.parameter(bound.head, sort);
+  /** A dump has only the length of a string. That does for the message of an `expect`, but not for a clause. */
+  private unknownValue(sort: Sort): Expr {
+    const { body, instance } = this.code.scope;
+    const it = instructionAt(body, this.point);
+    const operand = it.kind === "assign" && it.rvalue.kind === "use" ? it.rvalue.operand : undefined;
+    if (!this.surroundings.isGhost && operand?.kind === "constant" && operand.text.startsWith("Slice {"))
+      return apply(
+        uninterpreted(identifier("text", `${this.code.crate.name} ${body.id} ${this.point}`), [], sort),
+      );
     const where = instance ? "a specification or a pure function" : "a specification";
     throw new UnsupportedError(
       `a value that pcg cannot describe exactly, such as a float or a string, in ${where}`,

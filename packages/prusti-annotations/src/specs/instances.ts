@@ -11,6 +11,8 @@ export interface Scope {
   readonly bindings: ReadonlyMap<string, Type>;
   /** Tells a parameter without a binding from those of other scopes. Empty for the body that is being verified. */
   readonly instance: string;
+  /** For what is written outside the body, as an impl's header is: the names that are parameters there. */
+  readonly parameters?: readonly string[];
 }
 
 export interface Type {
@@ -22,6 +24,8 @@ export interface Type {
   /** Where it was written. A constant has no type. */
   readonly ty: Ty | undefined;
   readonly scope: Scope;
+  /** An argument that rustc leaves out, as the hasher in `HashMap<K, V>`. */
+  readonly isDefault?: boolean;
 }
 
 export function lastSegment(path: string): string {
@@ -41,7 +45,7 @@ export function typeIn(scope: Scope, ty: Ty): Type {
     scope,
   });
   const of = (...parts: readonly Ty[]): Type[] => parts.map((it) => typeIn(scope, it));
-  if (definitionsOf(scope.body).isParameter(ty))
+  if (scope.parameters?.includes(ty.text) ?? definitionsOf(scope.body).isParameter(ty))
     return scope.bindings.get(erased(ty)) ?? made("parameter", scope.instance + erased(ty));
   switch (ty.kind) {
     case "ref":
@@ -65,7 +69,7 @@ export function typeIn(scope: Scope, ty: Ty): Type {
     case "associated":
     case "opaque": {
       const args = [...of(...(ty.path.self ? [ty.path.self] : [])), ...argumentsIn(scope, ty.path.args)];
-      return made("unknown", ty.path.name, args);
+      return scope.bindings.get(erased(ty)) ?? made("unknown", ty.path.name, args);
     }
     case "primitive":
       return made("other", ty.text);
@@ -81,9 +85,10 @@ export function typeIn(scope: Scope, ty: Ty): Type {
 }
 
 export function argumentsIn(scope: Scope, args: readonly GenericArg[]): Type[] {
-  return args.flatMap((it) =>
+  const all = args.flatMap((it) =>
     it.kind === "type" ? [typeIn(scope, it.ty)] : it.kind === "const" ? [constantIn(scope, it.text)] : [],
   );
+  return all.slice(0, all.findLastIndex((it) => !it.isDefault) + 1);
 }
 
 function constantIn(scope: Scope, text: string): Type {
@@ -110,10 +115,14 @@ export function match(patterns: readonly Type[], types: readonly Type[], binding
     if (!type) return "maybe";
     if (pattern.kind === "parameter") {
       const name = pattern.head.replace(/\/#\d+$/, "");
-      const earlier = bindings.get(name) ?? type;
+      const known = bindings.get(name);
+      const earlier = known && (!known.isDefault || type.isDefault) ? known : type;
       bindings.set(name, earlier);
-      return textOf(earlier) === textOf(type) ? "yes" : "maybe";
+      return textOf(earlier) === textOf(type) && !(known?.isDefault && !type.isDefault) ? "yes" : "maybe";
     }
+    // The call's own types show what `Self::Item` is.
+    if (pattern.ty?.kind === "associated" && pattern.head !== type.head && !bindings.has(erased(pattern.ty)))
+      bindings.set(erased(pattern.ty), type);
     if (pattern.kind === "unknown" && pattern.head === type.head)
       return match(pattern.args, type.args, bindings);
     if (pattern.kind === "unknown" || type.kind === "unknown" || type.kind === "parameter") return "maybe";
@@ -121,8 +130,24 @@ export function match(patterns: readonly Type[], types: readonly Type[], binding
     const areOwn = pattern.kind === "own" && type.kind === "own";
     const isSame = areOwn ? pattern.head === type.head : lastSegment(pattern.head) === lastSegment(type.head);
     if (!isSame || (pattern.head === "()" && pattern.args.length !== type.args.length)) return "no";
-    return match(pattern.args, type.args, bindings);
+    const defaults = pattern.args
+      .map(
+        (_, at): Type => ({
+          ...type,
+          kind: "unknown",
+          head: `${textOf(type)} ${at}`,
+          args: [],
+          ty: undefined,
+          isDefault: true,
+        }),
+      )
+      .slice(type.args.length);
+    return match(pattern.args, [...type.args, ...defaults], bindings);
   });
+  return every(fits);
+}
+
+export function every(fits: readonly Fit[]): Fit {
   return fits.includes("no") ? "no" : fits.includes("maybe") ? "maybe" : "yes";
 }
 

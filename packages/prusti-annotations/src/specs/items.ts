@@ -15,9 +15,12 @@ const LINKS = {
   demandedOnExpiry: "assert_pledge_spec_id_ref_lhs",
   promisedOnExpiry: "assert_pledge_spec_id_ref_rhs",
   predicate: "pred_spec_id_ref",
+  pureIf: "pure_spec_id_ref",
 } as const;
 
 export type ClauseKind = keyof typeof LINKS;
+
+export type Header = NonNullable<SpecifiedCrate["implsAndTraits"]>[number];
 
 /** What means nothing beyond the attributes that are read here. */
 const UNDERSTOOD = new Set<string>([
@@ -59,6 +62,17 @@ export class Item {
     return this.has("abstract_predicate") || this.has(LINKS.predicate);
   }
 
+  /** A clause of `refine_spec`. */
+  get isConditional(): boolean {
+    return this.has("type_cond_spec_trait_bounds_in_where_clause");
+  }
+
+  /** That of the impl or trait which it is in. */
+  get header(): Header | undefined {
+    const owner = this.declared.id.replace(/-[^-]*$/, "");
+    return this.declared.parent === "other" ? undefined : this.crate.headers.find(({ id }) => id === owner);
+  }
+
   has(attribute: string): boolean {
     return this.declared.attributes.some(([name]) => name === attribute);
   }
@@ -86,7 +100,12 @@ export class Item {
   }
 }
 
-export function extendedAlongLine(start: Span, { blocks }: Body): Span {
+/** The macros add impls and closures, which changes the numbers of the others. */
+export function unnumbered(name: string): string {
+  return name.replace(/#\d+/g, "");
+}
+
+function extendedAlongLine(start: Span, { blocks }: Body): Span {
   const spans = blocks.flatMap((it) => [...it.statements, it.terminator]).flatMap(({ span }) => span ?? []);
   const ends = spans.filter(
     ({ file, line, endLine }) => file === start.file && line === start.line && endLine === line,
@@ -103,6 +122,11 @@ export class SpecifiedItems {
   /** Without the clauses. */
   readonly functions: readonly Item[];
   readonly typeInvariants: readonly Item[];
+  readonly headers: readonly Header[];
+  /** The paths of those that it declares. */
+  readonly traits: ReadonlySet<string>;
+  private plainNames: ReadonlySet<string> | undefined;
+  private readonly owners = new Map<Item | undefined, Item>();
   private readonly clausesById = new Map<string, Item>();
   private readonly entries = new Map<string, BodyEntry>();
   private readonly bodies = new Map<BodyEntry, Body>();
@@ -126,6 +150,21 @@ export class SpecifiedItems {
         if (name === "spec_id") this.clausesById.set(id, item);
     this.functions = all.filter((it) => !it.has("spec_only"));
     this.typeInvariants = all.filter((it) => it.has("type_invariant_spec"));
+    this.headers = specified.implsAndTraits ?? [];
+    this.traits = new Set(this.headers.flatMap(({ isTrait, trait }) => (isTrait && trait ? [trait] : [])));
+    for (const item of this.functions)
+      for (const [name, id] of item.declared.attributes)
+        if (name.includes("_spec_id_ref")) this.owners.set(this.clausesById.get(id), item);
+  }
+
+  /** The function that a clause belongs to, or the function itself. */
+  functionOf(item: Item): Item {
+    return this.owners.get(item) ?? item;
+  }
+
+  isInPlainBuild({ path }: Item): boolean {
+    this.plainNames ??= new Set(Crate.open(this.specified.plain).bodies.map(({ name }) => unnumbered(name)));
+    return this.plainNames.has(unnumbered(path));
   }
 
   entryOf(id: string): BodyEntry | undefined {

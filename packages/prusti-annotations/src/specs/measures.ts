@@ -4,12 +4,12 @@
 // A call that passes a part of a parameter needs no check. The others must lower a list of numbers, of which the first
 // that changes decides. A number may as well grow: its type bounds it either way.
 import type { Body, Point, Ty } from "@pcg/rust-mir";
-import { type IntegerType, integerType, USIZE } from "../values/integers.js";
+import { type IntegerType, integerType, larger, USIZE } from "../values/integers.js";
 import { targetType } from "../values/models/model.js";
 import { elementType, length } from "../values/sequences.js";
 import { snapshotOf } from "../values/snapshots.js";
-import type { Expr } from "../viper/ast.js";
-import { and, as, atMost, equal, FALSE, less, or } from "../viper/build.js";
+import { type Expr, subexpressions } from "../viper/ast.js";
+import { and, as, atMost, equal, FALSE, less, minus, or } from "../viper/build.js";
 import { fieldTypes, genericScope, typeIn } from "./instances.js";
 import type { Item } from "./items.js";
 
@@ -56,7 +56,8 @@ export function componentsOf(body: Body, args: readonly Expr[]): Component[] {
   return [...wholes.map(({ value, ty }) => component(value, ty)), ...fields];
 }
 
-export function measureOf(calls: readonly RecursiveCall[]): Measure {
+/** Unless `needsBound`, a number may go on for ever, since its overflow is assumed not to happen. */
+export function measureOf(calls: readonly RecursiveCall[], needsBound: boolean): Measure {
   const keeps = ({ before, after }: RecursiveCall, i: number): boolean =>
     isSame(before[i].value, after[i].value);
   let open = onCycles(calls);
@@ -68,7 +69,10 @@ export function measureOf(calls: readonly RecursiveCall[]): Measure {
     if (position !== undefined) open = onCycles(open.filter((it) => !isPart(it, position)));
   }
   const changing = (i: number): RecursiveCall[] => open.filter((it) => !keeps(it, i));
-  const grows = (i: number): boolean => changing(i).every(({ after }) => isSum(after[i].value));
+  const grows = (i: number): boolean =>
+    changing(i).every((it) => isSum(it.after[i].value) || isMidpoint(it, i));
+  const nearsZero = (i: number): boolean =>
+    !grows(i) && isEvident(i) && changing(i).some(({ after }) => isSum(after[i].value));
   const isEvident = (i: number): boolean =>
     changing(i).every(({ before, after }) => isStep(after[i].value, before[i].value));
   // A counter that falls says more than a sum that grows beside it.
@@ -82,14 +86,41 @@ export function measureOf(calls: readonly RecursiveCall[]): Measure {
     positions.reduceRight((rest, i) => {
       const [old, next] = [before[i].number, after[i].number];
       if (!old || !next) return FALSE;
+      const { min, max, signed } = next.type;
+      const stays = and(equal(old.value, next.value), rest);
+      if (signed && nearsZero(i)) return or(less(magnitude(next.value), magnitude(old.value)), stays);
       const moves = grows(i) ? less(old.value, next.value) : less(next.value, old.value);
-      // Even where arithmetic is taken to be unbounded, only its type stops a number that moves one way.
-      return or(
-        and(moves, grows(i) ? atMost(next.value, next.type.max) : atMost(next.type.min, next.value)),
-        and(equal(old.value, next.value), rest),
-      );
+      const isBounded = grows(i) ? atMost(next.value, max) : atMost(min, next.value);
+      return or(and(moves, !needsBound || isBounded), stays);
     }, FALSE);
   return { open, decreases };
+}
+
+/** Whether all these calls add a constant to one number, or all take one from it. That needs no proof. */
+export function countsEvidently(calls: readonly RecursiveCall[]): boolean {
+  const countsBy = (operator: string, i: number): boolean =>
+    calls.every(({ before, after }) => {
+      const next = after[i].value;
+      if (next.kind !== "binary" || next.operator !== operator || !isSame(next.left, before[i].value))
+        return false;
+      return next.right.kind === "integer" && next.right.value > 0n;
+    });
+  return positionsOf(calls).some((i) => countsBy("+", i) || countsBy("-", i));
+}
+
+function magnitude(number: Expr): Expr {
+  return larger(number, minus(0, number));
+}
+
+/** `(low + high) / 2`, in the place of `low`. */
+function isMidpoint({ before, after }: RecursiveCall, position: number): boolean {
+  const has = (expr: Expr, test: (it: Expr) => boolean): boolean =>
+    test(expr) || subexpressions(expr).some((it) => has(it, test));
+  const { value } = after[position];
+  const mentions = (other: Component): boolean =>
+    !!other.number && has(value, (it) => isSame(it, other.value));
+  const halves = has(value, (it) => it.kind === "binary" && it.operator === "\\");
+  return halves && mentions(before[position]) && before.slice(position + 1).some(mentions);
 }
 
 function positionsOf(calls: readonly RecursiveCall[]): number[] {

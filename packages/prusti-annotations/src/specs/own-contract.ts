@@ -1,14 +1,16 @@
 // What a function's body may assume and must prove. Its clauses are checked here for having a value at all, and an
 // impl's for refining its trait's.
-import { definitionsOf } from "@pcg/rust-mir";
+import { type Body, definitionsOf } from "@pcg/rust-mir";
 import { fits, integerType } from "../values/integers.js";
 import { sortOfType } from "../values/snapshots.js";
 import type { Call, Clause, Contract } from "../values/specification.js";
 import type { Expr } from "../viper/ast.js";
-import { and, atMost, implies } from "../viper/build.js";
+import { and, atMost, FALSE, implies } from "../viper/build.js";
 import { allOf, Clauses } from "./clauses.js";
+import { purityOf } from "./conditions.js";
 import { type Context, outermost, type Session } from "./context.js";
 import { factsOnly, type Sink } from "./evaluation.js";
+import { argumentsOfCoroutine } from "./futures.js";
 import type { Item } from "./items.js";
 import { checkTermination } from "./termination.js";
 import { clausesOf, isPure, type Target } from "./workspace.js";
@@ -24,8 +26,6 @@ export function checking(call: Call): Sink {
 
 export function ownContract(session: Session, target: Target, cycle: readonly Item[]): Contract {
   const onEntry = outermost(true, cycle, "nothing");
-  // To use the postconditions of its own cycle here would be circular.
-  const onReturn = new Clauses(session, target, outermost(true, cycle, "definitions"));
   return {
     requires: (call) => {
       checkRefinement(session, target, onEntry, call);
@@ -35,9 +35,32 @@ export function ownContract(session: Session, target: Target, cycle: readonly It
         checking(call),
       ))
         call.assume(condition);
-      if (isPure(target)) checkTermination(session, target, call);
+      if (purityOf(session, target) !== FALSE) checkTermination(session, target, call);
       return [];
     },
+    ...(target.item.declared.isAsync ? {} : promises(session, target, cycle)),
+  };
+}
+
+/** That of the coroutine of an `async fn`, whose plain body is `body`. */
+export function coroutineContract(session: Session, target: Target, body: Body): Contract {
+  const { ensures } = promises(session, target, []);
+  const unpacked = (call: Call): Call => ({ ...call, args: argumentsOfCoroutine(body, call.args[0]) });
+  const clauses = new Clauses(session, target, outermost(true, [], "nothing"));
+  return {
+    requires: (call) => clauses.ofKind("requires", unpacked(call), factsOnly(call)),
+    ensures: (call, result) => ensures(unpacked(call), result),
+  };
+}
+
+function promises(
+  session: Session,
+  target: Target,
+  cycle: readonly Item[],
+): Required<Pick<Contract, "ensures" | "onExpiry">> {
+  // To use the postconditions of its own cycle here would be circular.
+  const onReturn = new Clauses(session, target, outermost(true, cycle, "definitions"));
+  return {
     ensures: (call, result) =>
       [
         ...signOfResult(session, target, call, result),

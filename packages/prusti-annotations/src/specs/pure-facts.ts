@@ -12,7 +12,8 @@ import { type Expr, type FunctionSymbol, type Sort, subexpressions, type Variabl
 import { and, apply, equal, forall, implies, TRUE, uninterpreted, variable } from "../viper/build.js";
 import { identifier } from "../viper/names.js";
 import { printExpression } from "../viper/print.js";
-import { Clauses, codeOf, definitionOf } from "./clauses.js";
+import { Clauses } from "./clauses.js";
+import { codeOf, definitionOf } from "./code.js";
 import type { Context, Session } from "./context.js";
 import { factsOnly, type Sink } from "./evaluation.js";
 import type { Type } from "./instances.js";
@@ -20,7 +21,7 @@ import type { Item } from "./items.js";
 import { declareResults } from "./ranges.js";
 import type { Target } from "./workspace.js";
 
-/** How often a recursive function is unfolded, outside quantifiers. */
+/** How often a recursive function is unfolded. */
 const FUEL = 2;
 
 /** Whether a call stands so deep in its own function's facts that nothing more is said of it. */
@@ -44,6 +45,8 @@ export function sortOf(type: Type): Sort {
 /** The Viper function of one instance. */
 export function symbolOf({ item, instance, signature }: Target): FunctionSymbol {
   const sorts = signature.map(sortOf);
+  // One caller may know that `Self::Item` is a number where another does not.
+  if (item.declared.parent === "trait" || item.header?.trait) sorts[sorts.length - 1] = "Value";
   const symbol = uninterpreted(
     identifier(item.name, `${instance} ${sorts}`),
     sorts.slice(0, -1),
@@ -66,11 +69,10 @@ export function factsOf(session: Session, target: Target, args: readonly Expr[],
   if (isExhausted(item, outer)) return TRUE;
   const reached = session.cycles.reachedFrom(item);
   const unfolding = outer.unfolding.filter((it) => it === item || reached.has(it));
-  const context = { ...outer, unfolding, quantifiers: Math.min(outer.quantifiers, 1) };
+  const context = { ...outer, unfolding, quantifiers: 0 };
   const key = JSON.stringify([
     target.instance,
     unfolding.map((it) => it.key).sort(),
-    context.quantifiers,
     context.cycle.allows,
     context.cycle.items.map((it) => it.key),
   ]);
@@ -104,7 +106,7 @@ function gather(session: Session, target: Target, context: Context): Expr {
   const result = apply(symbolOf(target), ...parameters);
   const facts: Expr[] = [];
   const definition = definitionOf(target);
-  if (definition && levelOf(item, context) < (context.quantifiers > 0 ? 1 : FUEL)) {
+  if (definition && levelOf(item, context) < FUEL) {
     // What is not verified holds only of a run that gets that far.
     const passed: Expr[] = [];
     const isSure = item.isPredicate || (standing === "verified" && !isInCycle);

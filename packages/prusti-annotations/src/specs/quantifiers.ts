@@ -4,13 +4,16 @@ import type { Pcg } from "@pcg/pcg-core";
 import { instructionAt, type Operand, type PlaceExpr, type Rvalue } from "@pcg/rust-mir";
 import { UnsupportedError } from "../check.js";
 import { fits, integerType } from "../values/integers.js";
-import { sortOfType, tuple } from "../values/snapshots.js";
+import { tuple } from "../values/snapshots.js";
 import { type Expr, subexpressions, type Variable } from "../viper/ast.js";
-import { and, exists, FALSE, forall, implies, variable } from "../viper/build.js";
+import { and, exists, FALSE, forall, implies, TRUE, variable } from "../viper/build.js";
 import { readable } from "../viper/names.js";
 import { printExpression } from "../viper/print.js";
 import type { Code, Evaluation, Sink } from "./evaluation.js";
-import { distinct } from "./pure-facts.js";
+import { targetOf, textOf, typeIn } from "./instances.js";
+import { distinct, sortOf } from "./pure-facts.js";
+import { isValueOf } from "./ranges.js";
+import { holdsMutableBorrow } from "./times.js";
 
 /** What a closure's aggregate says. */
 export interface Closure {
@@ -65,6 +68,7 @@ export function quantify(
   outer: Evaluation,
   depth: number,
   sink: Sink,
+  quantified: Set<string>,
   evaluate: (code: Code, sink: Sink) => Expr | undefined,
 ): Expr {
   const { pcg, code, time } = outer;
@@ -79,18 +83,22 @@ export function quantify(
     return { crate: code.crate, scope, time, args: (at) => [captured(at), ...variables] };
   };
   const closure = closureOf(pcg, referentOf(pcg, call.args[1]));
-  const { body } = codeOf(closure, []).scope;
-  const types = body.locals.slice(2, body.argCount + 1).map(({ ty }) => ty);
-  const variables = types.map((ty, i) => {
-    if (ty.kind !== "primitive" || sortOfType(ty) === "Value")
-      throw new UnsupportedError(
-        `a quantifier over \`${ty.text}\`, which is no integer, \`char\` or \`bool\``,
-      );
+  const { scope } = codeOf(closure, []);
+  const { body } = scope;
+  const types = body.locals.slice(2, body.argCount + 1).map(({ ty }) => typeIn(scope, ty));
+  const variables = types.map((type, i) => {
+    if (holdsMutableBorrow(type))
+      throw new UnsupportedError(`a quantifier over \`${type.ty?.text}\`, which has a \`&mut\``);
     const name = body.variables.find(({ place }) => place.local === i + 2)?.name ?? "x";
-    return variable(`${readable(name)}$q${depth}_${i}`, sortOfType(ty));
+    return variable(`${readable(name)}$q${depth}_${i}`, sortOf(type));
   });
   const range = and(
-    ...types.flatMap((ty, i) => [integerType(ty) ?? []].flat().map((it) => fits(variables[i], it))),
+    ...variables.map((it, i) => {
+      const integer = integerType(targetOf(types[i]).ty);
+      if (it.sort !== "Value") return integer ? fits(it, integer) : TRUE;
+      quantified.add(textOf(targetOf(types[i])));
+      return isValueOf(it, types[i]);
+    }),
   );
   const triggers = triggerSets(pcg, call.args[0])
     .map((set) =>

@@ -4,8 +4,9 @@ import { fits, integerType } from "../values/integers.js";
 import { elementType } from "../values/sequences.js";
 import { snapshotOf } from "../values/snapshots.js";
 import { type Expr, type FunctionSymbol, sortOf } from "../viper/ast.js";
-import { and, as, atMost, conditional, FALSE, implies, TRUE } from "../viper/build.js";
-import { fieldTypes, type Type, targetOf, typeIn } from "./instances.js";
+import { and, apply, as, atMost, conditional, FALSE, implies, TRUE, uninterpreted } from "../viper/build.js";
+import { identifier } from "../viper/names.js";
+import { fieldTypes, type Type, targetOf, textOf, typeIn } from "./instances.js";
 
 const MAX_DEPTH = 6;
 const resultsMayExceed = new WeakMap<FunctionSymbol, boolean>();
@@ -57,6 +58,11 @@ export function isOfType(value: Expr, of: Type, isUnbounded: boolean, depth = 0)
     return implies(isIt, and(...types.map((it, i) => within(snapshot.field(value, i, variant), it))));
   });
   return and(...cases);
+}
+
+/** The range of a quantifier over a struct or its like. It is known of the arguments of pure functions, and of no others. */
+export function isValueOf(value: Expr, of: Type): Expr {
+  return apply(uninterpreted(identifier(`is ${textOf(targetOf(of))}`), ["Value"], "Bool"), value);
 }
 
 /** The positions of the arguments that are no indices. */

@@ -1,9 +1,9 @@
 // What `#[derive(PartialEq)]` and `#[derive(Clone)]` do, in terms of snapshots.
 import { isScalar } from "../values/models/model.js";
 import { element, elementType, isInBounds, isString, length } from "../values/sequences.js";
-import { current, snapshotOf } from "../values/snapshots.js";
-import type { Expr } from "../viper/ast.js";
-import { and, equal, forall, implies, literal, TRUE, variable } from "../viper/build.js";
+import { current, isConstructed, snapshotOf } from "../values/snapshots.js";
+import { type Expr, sortOf } from "../viper/ast.js";
+import { and, as, between, equal, forall, implies, literal, or, TRUE, variable } from "../viper/build.js";
 import { fieldTypes, type Type, textOf, typeIn } from "./instances.js";
 import type { SpecifiedItems } from "./items.js";
 import type { Workspace } from "./workspace.js";
@@ -11,6 +11,36 @@ import type { Workspace } from "./workspace.js";
 const STANDARD_WRAPPERS =
   /^(?:&|\(\)|std::(?:boxed::Box|option::Option|result::Result|cmp::Ordering|ops::Range))$/;
 const MAX_DEPTH = 6;
+
+/** How deep into two compared values the proof spells out their parts. */
+const SPELLED_OUT = 3;
+
+/**
+ * That a snapshot is no more than its parts. Two values whose parts are equal are then equal, which the solver would
+ * not see of a `bool` in a field, of a value without fields, or of an enum whose variant nothing has asked for.
+ */
+export function partsDecide(value: Expr, of: Type, depth = 0): Expr {
+  if (of.head === "&" || of.head === "std::boxed::Box") return partsDecide(value, of.args[0], depth);
+  if (!of.ty || sortOf(value) !== "Value" || isConstructed(value) || depth >= SPELLED_OUT) return TRUE;
+  if (of.ty.text === "bool") return or(...[true, false].map((it) => isSame(value, as("Value", it))));
+  const isLookedInto = of.kind === "own" || STANDARD_WRAPPERS.test(of.head);
+  const snapshot = isLookedInto ? snapshotOf(of.scope.body, of.ty) : undefined;
+  const variants = snapshot && fieldTypes(of);
+  if (!snapshot || !variants?.length) return TRUE;
+  if (variants.length === 1 && variants[0].length === 0) return isSame(value, snapshot.construct(0));
+  const cases = variants.map((types, v) =>
+    implies(
+      snapshot.is(value, v),
+      and(...types.map((it, f) => partsDecide(snapshot.field(value, f, v), it, depth + 1))),
+    ),
+  );
+  return and(between(0, snapshot.variantOf(value), variants.length - 1), ...cases);
+}
+
+/** `equal` would unwrap both sides. */
+function isSame(left: Expr, right: Expr): Expr {
+  return { kind: "binary", operator: "==", left, right };
+}
 
 export class Structure {
   /** The type parameters whose `==` has been taken to compare by value. */
@@ -65,7 +95,7 @@ export class Structure {
   private isByValue(type: Type, method: string, parameters: Set<string>, seen = new Set<string>()): boolean {
     const text = textOf(type);
     if (seen.has(text) || (type.ty && isScalar(type.ty))) return true;
-    if (type.kind === "parameter") return Boolean(parameters.add(text));
+    if (type.kind === "parameter" || type.ty?.kind === "associated") return Boolean(parameters.add(text));
     if (text.length > 1000) return false;
     seen.add(text);
     const inner = method.startsWith("clone") && type.ty ? elementType(type.ty) : undefined;

@@ -5,13 +5,13 @@ import { current } from "../values/snapshots.js";
 import type { Call } from "../values/specification.js";
 import type { Expr } from "../viper/ast.js";
 import { and, as, implies } from "../viper/build.js";
-import { codeOf, definitionOf } from "./clauses.js";
+import { codeOf, definitionOf } from "./code.js";
 import { type Context, outermost, type Session } from "./context.js";
 import { factsOnly, type Sink } from "./evaluation.js";
 import type { Item } from "./items.js";
-import { componentsOf, type Measure, measureOf, type RecursiveCall } from "./measures.js";
+import { componentsOf, countsEvidently, type Measure, measureOf, type RecursiveCall } from "./measures.js";
 import { parametersOf, sortOf } from "./pure-facts.js";
-import type { Target } from "./workspace.js";
+import { clausesOf, type Target } from "./workspace.js";
 
 const IGNORING = factsOnly({ assume: () => undefined });
 
@@ -51,9 +51,10 @@ export function checkTermination(session: Session, target: Target, entry: Call):
 
 /** A predicate has no body of its own to be verified, so its recursion must be evident. */
 export function demandEvidentTermination(session: Session, predicate: Item): void {
-  if (measureOfCycle(session, predicate).open.some(({ from }) => from.isPredicate))
+  const { open } = measureOfCycle(session, predicate);
+  if (open.some(({ from }) => from.isPredicate) && !countsEvidently(open))
     throw new UnsupportedError(
-      `the predicate \`${predicate.path}\`, whose recursion is not on a part of an argument`,
+      `the predicate \`${predicate.path}\`, whose recursion neither passes a part of an argument nor counts`,
       {
         span: predicate.clauses("predicate")[0]?.span,
       },
@@ -67,7 +68,14 @@ function contextOf({ cycles }: Session, item: Item): Context {
 /** All functions of a cycle get the same one. */
 function measureOfCycle(session: Session, item: Item): Measure {
   const members = session.cycles.around(item).sort((a, b) => (a.key < b.key ? -1 : 1));
-  return measureOf(members.flatMap((it) => callsOf(session, it, members)));
+  // A definition alone cannot contradict itself along numbers that only move one way. A postcondition needs an end.
+  const hasPostcondition = members.some(
+    (item) => clausesOf({ item, inherited: session.workspace.inheritedBy(item) }, "ensures").length > 0,
+  );
+  return measureOf(
+    members.flatMap((it) => callsOf(session, it, members)),
+    hasPostcondition || !session.assumeNoOverflow,
+  );
 }
 
 function callsOf(session: Session, from: Item, members: readonly Item[]): RecursiveCall[] {

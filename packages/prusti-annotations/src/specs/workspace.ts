@@ -4,6 +4,7 @@ import { type Body, definitionsOf, type Path, type Ty, typeFromText } from "@pcg
 import { UnsupportedError } from "../check.js";
 import { canonicalPath } from "../types.js";
 import { calleePath } from "../values/models/index.js";
+import { Bounds } from "./bounds.js";
 import {
   argumentsIn,
   type Fit,
@@ -38,6 +39,9 @@ export interface Target {
   /** `item` is the code that runs, and no impl can take its place. */
   readonly isResolved: boolean;
   readonly bindings: ReadonlyMap<string, Type>;
+  /** Its generic arguments, as a call lists them. */
+  readonly args: readonly Type[];
+  /** Empty for the body that is being verified. */
   readonly instance: string;
   readonly signature: readonly Type[];
 }
@@ -72,10 +76,21 @@ export function isPure({ item, inherited }: Pick<Target, "item" | "inherited">):
   return [item, inherited].some((it) => it?.has("pure") || it?.isPredicate);
 }
 
+/** In some instance, by `refine_spec`, or in all. */
+export function mayBePure(target: Pick<Target, "item" | "inherited">): boolean {
+  return isPure(target) || [target.item, target.inherited].some((it) => it?.has("pure_spec_id_ref"));
+}
+
 export class Workspace {
+  readonly bounds: Bounds;
   private readonly byName = new Map<string, Item[]>();
 
-  constructor(readonly crates: readonly SpecifiedItems[]) {
+  /** Calls are resolved under the bounds of `verified`. */
+  constructor(
+    readonly crates: readonly SpecifiedItems[],
+    verified?: Item,
+  ) {
+    this.bounds = new Bounds(crates, verified);
     for (const item of crates.flatMap((it) => it.functions)) {
       const name = item.name.replace(/^prusti_extern_spec_/, "");
       this.byName.set(name, [...(this.byName.get(name) ?? []), item]);
@@ -101,7 +116,8 @@ export class Workspace {
     if (!item) return undefined;
     if (item === sure) this.matchImpl(item, callee, bindings);
     if (item.body) match(signatureOf(genericScope(item.crate.name, item.body)), callee.signature, bindings);
-    const types = [...(callee.self ? [callee.self] : []), ...callee.args, ...callee.signature];
+    // A trait's method needs no signature to tell its instance, and `Self::Item` may be written in two ways there.
+    const types = callee.self ? [callee.self, ...callee.args] : [...callee.args, ...callee.signature];
     const instance = `${item.key}<${types.map(textOf).join(", ")}>`;
     if (instance.length > LONGEST_INSTANCE)
       throw new UnsupportedError(`a recursion of \`${item.path}\` with ever larger types`);
@@ -115,6 +131,7 @@ export class Workspace {
       inherited: item === inherited ? undefined : inherited,
       isResolved,
       bindings,
+      args: callee.path.includes("<impl ") && callee.signature.length === 1 ? [] : callee.args,
       instance,
       signature: callee.signature,
     };
@@ -125,8 +142,16 @@ export class Workspace {
     const scope = genericScope(item.crate.name, body);
     const self = item.declared.parent === "impl" ? definitionsOf(body).enclosingImpl?.self : undefined;
     const bindings = new Map(self ? [["Self", typeIn(scope, self)]] : []);
+    const trait = item.declared.parent === "impl" ? definitionsOf(body).enclosingImpl?.trait : undefined;
+    const own = (item.declared.generics?.parameters ?? []).map((name): Type => {
+      const type = name.startsWith("impl ") ? undefined : typeIn(scope, typeFromText(name));
+      return type?.kind === "parameter"
+        ? type
+        : { kind: "unknown", head: `own ${name}`, args: [], ty: undefined, scope };
+    });
     return {
       item,
+      args: trait && item.declared.generics ? [...argumentsIn(scope, trait.args), ...own] : [],
       inherited: this.inheritedBy(item),
       isResolved: true,
       bindings,
@@ -214,7 +239,8 @@ export class Workspace {
     return items.length === 1 ? items[0] : undefined;
   }
 
-  private matchImpl({ body, crate }: Item, callee: Callee, bindings: Map<string, Type>): Fit {
+  private matchImpl(item: Item, callee: Callee, bindings: Map<string, Type>): Fit {
+    const { body, crate } = item;
     const impl = body && definitionsOf(body).enclosingImpl;
     if (!body || !impl || !callee.self) return "maybe";
     if (!impl.trait || lastSegment(impl.trait.name) !== ownerOf(callee.path)) return "no";
@@ -233,8 +259,7 @@ export class Workspace {
     const fit = match(patterns.slice(0, patterns.length - body.argCount), types, bindings);
     // The header leaves out an argument that is the default, as in `impl PartialEq for P`.
     if (match(patterns, types, bindings) === "no") return "no";
-    // Whether a type meets the bounds of `impl<T: Bound> Trait for T` is not known.
-    return fit === "yes" && self.kind === "parameter" ? "maybe" : fit;
+    return fit === "yes" ? this.bounds.selects(item, bindings, callee.self) : fit;
   }
 
   private matchExtern(item: Item, callee: Callee, bindings: Map<string, Type>): Fit {

@@ -8,17 +8,18 @@ import { type DeclaredItem, declaredItems } from "./declared-items.js";
 import { expand, optionValues } from "./expand.js";
 import { directDependencies, SYSROOT_CRATES } from "./extern-crates.js";
 import { ImplHeaders } from "./impl-headers.js";
-import { idOf, readItems } from "./items.js";
+import { type ItemTree, idOf, readItems } from "./items.js";
 import { type Attempt, type OwnTypes, readOwnTypes, TypeScopes } from "./own-types.js";
 import { ProbedTypes } from "./probed-types.js";
 import { Resolver } from "./resolve.js";
 import { printedPath, TemplateWriter } from "./templates.js";
+import { type AttributedItems, attributedItems } from "./tool-attributes.js";
 import { UnknownSyntaxError } from "./written-types.js";
 
 export type { DeclaredItem } from "./declared-items.js";
 export { optionValues } from "./expand.js";
 export { SpanTexts } from "./span-texts.js";
-export { type AttributedFunction, readToolAttributes } from "./tool-attributes.js";
+export type { AttributedFunction } from "./tool-attributes.js";
 
 /** The JSON that a unit keeps in the cache. */
 export interface StoredDefinitions extends OwnTypes {
@@ -48,8 +49,7 @@ export async function readDefinitions(compilation: Compilation, signal?: AbortSi
   const externCrateItems = tree.all
     .filter(({ kind, tokens }) => kind === "crate" && tokens[0] !== "self")
     .map((item) => [printedPath(item), item.tokens[0]] as const);
-  const crates = new Set([...SYSROOT_CRATES, ...directDependencies(compilation).keys()]);
-  const isEdition2015 = (optionValues(compilation.args, "--edition")[0] ?? "2015") === "2015";
+  const { crates, resolver, writer } = namesIn(tree, compilation);
   const warnings: string[] = [];
   const attempt: Attempt = (item, read) => {
     try {
@@ -62,9 +62,6 @@ export async function readDefinitions(compilation: Compilation, signal?: AbortSi
       return undefined;
     }
   };
-  const resolver = new Resolver(tree, crates, isEdition2015);
-  const constants = new Set(tree.all.filter((item) => item.kind === "const").map((item) => item.name));
-  const writer = new TemplateWriter(resolver, constants);
   const headers = new ImplHeaders(resolver, writer);
   const types = readOwnTypes(tree, resolver, writer, headers, attempt);
   const layouts = markSharedPaths(types.layouts, crates, new ProbedTypes(compilation, externCrateItems));
@@ -75,6 +72,28 @@ export async function readDefinitions(compilation: Compilation, signal?: AbortSi
       nameBodies(bodies, tree, (impl, isRepeated) => attempt(impl, () => headers.name(impl, isRepeated))),
     items: () => declaredItems(tree, expanded),
   };
+}
+
+export async function readToolAttributes(
+  compilation: Compilation,
+  tool: string,
+  signal: AbortSignal | undefined,
+): Promise<AttributedItems> {
+  const expanded = await expand(compilation, signal);
+  const tree = readItems(expanded);
+  return attributedItems(expanded, tree, namesIn(tree, compilation).writer, tool);
+}
+
+function namesIn(
+  tree: ItemTree,
+  compilation: Compilation,
+): { crates: Set<string>; resolver: Resolver; writer: TemplateWriter } {
+  const crates = new Set([...SYSROOT_CRATES, ...directDependencies(compilation).keys()]);
+  const isEdition2015 = (optionValues(compilation.args, "--edition")[0] ?? "2015") === "2015";
+  const resolver = new Resolver(tree, crates, isEdition2015);
+  const constants = new Set(tree.all.filter((item) => item.kind === "const").map((item) => item.name));
+  const writer = new TemplateWriter(resolver, constants);
+  return { crates, resolver, writer };
 }
 
 /** Called in each thread that opens a crate, with what `readDefinitions` stored and was given. */

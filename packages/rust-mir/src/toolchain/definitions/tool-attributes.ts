@@ -1,8 +1,8 @@
 // Attributes such as `#[prusti::pure]`, which no dump shows.
-import type { Compilation } from "../programs/compilation.js";
-import { expand } from "./expand.js";
-import { type Item, idOf, readItems } from "./items.js";
+import { type Item, type ItemTree, idOf } from "./items.js";
+import type { TemplateWriter } from "./templates.js";
 import { Tokens } from "./tokens.js";
+import { BoundsReader, type Generics, type ImplOrTrait } from "./trait-bounds.js";
 
 /** A function, with or without a body, and one tool's attributes on it. */
 export interface AttributedFunction {
@@ -15,23 +15,39 @@ export interface AttributedFunction {
   readonly parent: "trait" | "impl" | "other";
   /** `#[derive]` wrote its impl. */
   readonly isDerived: boolean;
+  readonly isAsync?: boolean;
+  /** Its own, without those of its impl or trait. Absent if pcg cannot read them. */
+  readonly generics?: Generics;
+}
+
+export interface AttributedItems {
+  readonly functions: readonly AttributedFunction[];
+  readonly implsAndTraits?: readonly ImplOrTrait[];
 }
 
 const BEFORE_ATTRIBUTE = /(?:\s|\/\/.*\n|\/\*(?:[^*]|\*(?!\/))*\*\/)*#\[/y;
 
-/** Every function of the crate. */
-export async function readToolAttributes(
-  compilation: Compilation,
+const ASYNC =
+  /(?:\s|\/\/.*\n|\/\*(?:[^*]|\*(?!\/))*\*\/)*(?:pub\s*(?:\([^)]*\))?\s*)?(?:(?:default|const)\s+)*async\b/y;
+
+/** Every function, impl and trait of the crate. */
+export function attributedItems(
+  expanded: string,
+  tree: ItemTree,
+  writer: TemplateWriter,
   tool: string,
-  signal: AbortSignal | undefined,
-): Promise<AttributedFunction[]> {
-  const expanded = await expand(compilation, signal);
+): AttributedItems {
+  const reader = new BoundsReader(writer);
+  const headers = tree.all.flatMap((it) =>
+    it.kind === "impl" || it.kind === "trait" ? [reader.ofImplOrTrait(it)] : [],
+  );
   const pattern = new RegExp(`#\\[${tool}::(\\w+)(?:\\s*=[\\s(]*"([^"]*)")?`, "g");
-  return readItems(expanded)
-    .all.filter(({ kind }) => kind === "fn")
-    .map((item) => {
+  const functions = tree.all
+    .filter(({ kind }) => kind === "fn")
+    .map((item): AttributedFunction => {
       const { written, end } = attributesAt(expanded, item.start);
       const kind = item.owner?.kind;
+      ASYNC.lastIndex = end;
       return {
         id: idOf(item),
         attributes: written.flatMap((text) =>
@@ -44,8 +60,11 @@ export async function readToolAttributes(
         isDerived:
           kind === "impl" &&
           attributesAt(expanded, item.owner?.start ?? 0).written.includes("#[automatically_derived]"),
+        isAsync: ASYNC.test(expanded),
+        generics: reader.ofFunction(item),
       };
     });
+  return { functions, implsAndTraits: headers.every((it) => it !== undefined) ? headers : undefined };
 }
 
 function attributesAt(text: string, start: number): { written: string[]; end: number } {

@@ -3,7 +3,8 @@
 import { copyFileSync, existsSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { cacheFolder, digest, readEntry, readIfPresent, writeEntry } from "../cache/entries.js";
-import type { AttributedFunction } from "../definitions/tool-attributes.js";
+import type { AttributedFunction, AttributedItems } from "../definitions/tool-attributes.js";
+import type { ImplOrTrait } from "../definitions/trait-bounds.js";
 import {
   CONTRACTS_CRATE,
   type ContractsCrate,
@@ -36,6 +37,8 @@ export interface SpecifiedCrate {
   readonly isLibrary: boolean;
   /** With their attributes `#[prusti::..]`. */
   readonly functions: readonly AttributedFunction[];
+  /** Absent if pcg cannot read the header of one of them. */
+  readonly implsAndTraits?: readonly ImplOrTrait[];
 }
 
 /** Nothing if the crate does not depend on `prusti-contracts`. Throws `BuildError` if a clause does not compile. */
@@ -86,13 +89,13 @@ export async function dumpSpecifications(
     if (!(error instanceof BuildError) || !options.dependencies?.length) throw error;
     return build(options.dependencies.reduce(linkedTo, args));
   });
-  const kept = join(unit.folder, "attributes");
-  const functions =
-    readEntry<AttributedFunction[]>(kept) ??
+  const kept = join(unit.folder, "attributed-items");
+  const items =
+    readEntry<AttributedItems>(kept) ??
     (await readToolAttributes(unit.compilation, "prusti", options.signal));
-  writeEntry(kept, functions);
+  writeEntry(kept, items);
   const isLibrary = optionValues(plain.args, "--crate-type").some((it) => it.endsWith("lib"));
-  return { handle: crateOf(unit, rustc).handle, plain: crate.handle, isLibrary, functions };
+  return { handle: crateOf(unit, rustc).handle, plain: crate.handle, isLibrary, ...items };
 }
 
 /** The arguments with a library's specified build in the place of its plain one, unless rustc rejected a clause of it. */

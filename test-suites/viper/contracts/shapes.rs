@@ -1,0 +1,85 @@
+// Generic code, equality, quantifiers and recursions in their less plain shapes. The marks are as in basics.rs.
+use prusti_contracts::*;
+use std::collections::HashSet;
+
+pub trait Stack {
+    type Item: Copy + PartialEq;
+    #[pure]
+    fn top(&self) -> Self::Item;
+    #[ensures(result == self.top())]
+    fn peek(&self) -> Self::Item { self.top() }
+}
+pub struct One(u8);
+impl Stack for One { type Item = u8; fn top(&self) -> u8 { self.0 } }
+#[requires(s.top() > 3)]
+#[ensures(result > 3 && One(1).top() == 1)]
+#[ensures(result > 4)] //~ postcondition
+pub fn peeks<S: Stack<Item = u8>>(s: &S) -> u8 { s.peek() }
+
+pub trait Marked {}
+pub trait Seven { fn seven(&self) -> u8; }
+impl Marked for One {}
+#[refine_trait_spec]
+impl<T: Marked> Seven for T { #[ensures(result == 7)] fn seven(&self) -> u8 { 7 } }
+pub fn blanket(marked: impl Marked, any: impl Seven) {
+    assert!(One(0).seven() == 7);
+    assert!(any.seven() == 7); //~ assertion
+}
+
+#[extern_spec]
+impl<T, S> HashSet<T, S> {
+    #[pure]
+    fn len(&self) -> usize;
+    #[ensures(self.len() == 0)]
+    fn clear(&mut self);
+}
+pub fn default_argument(set: &mut HashSet<u8>) { set.clear(); assert!(set.len() == 0) }
+
+#[derive(PartialEq, Clone, Copy)]
+pub enum Side { Left, Right }
+#[derive(PartialEq, Clone, Copy)]
+pub struct Switch { on: bool, side: Side, nothing: () }
+#[requires(a.on == b.on && a.side != Side::Left && b.side != Side::Left)]
+#[ensures(a == b && a === b)]
+#[ensures(a.on)] //~ postcondition
+pub fn equal_by_parts(a: Switch, b: Switch) {}
+
+#[pure]
+#[trusted]
+pub fn weight<T: Copy>(value: T) -> u8 { 1 }
+#[requires(forall(|any: T| weight(any) > 0))]
+pub fn weighs<T: Copy>(value: T) {
+    assert!(weight(value) > 0);
+    assert!(weight(value) > 1); //~ assertion
+}
+
+#[pure]
+pub fn towards_zero(n: i8) -> bool { n == 0 || if n > 0 { towards_zero(n - 1) } else { towards_zero(n + 1) } }
+#[pure]
+pub fn swings(n: i8) -> bool { if n > 0 { !swings(n - 1) } else { swings(n + 1) } } //~ termination
+#[pure]
+#[requires(low <= high)]
+pub fn halves(low: u8, high: u8) -> bool {
+    let middle = low + (high - low) / 2;
+    high - low < 2 || (halves(low, middle) && halves(middle, high))
+}
+predicate! { fn positive_up_to(s: &[i8], n: usize) -> bool { n == 0 || (s[n - 1] > 0 && positive_up_to(s, n - 1)) } }
+#[requires(s.len() > 2 && positive_up_to(s, 2))]
+#[ensures(s[0] > 0)]
+#[ensures(s[2] > 0)] //~ postcondition
+pub fn counted(s: &[i8]) {}
+
+#[pure]
+#[requires(o.is_some())]
+pub fn expects(o: Option<u8>) -> u8 { o.expect("a value") }
+pub fn asserts_in_dead_code() { return; prusti_assert!(false); }
+
+pub fn long_clauses(n: u8) {
+    let mut i = 0;
+    while i < n {
+        body_invariant!(
+            i > 0 //~ invariant
+        );
+        i += 1;
+    }
+}
