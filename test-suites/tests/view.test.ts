@@ -309,3 +309,10 @@ test("a link takes the end of a name, and two variables of one name are told apa
   expect(await page.textContent("#why")).toContain("the new auth holds the borrow");
   expect(await page.textContent("#gone")).toBe("");
 });
+
+test("a function whose braces an attribute has made, as `#[instrument]` does, still has its source", async () => {
+  const { page, texts, problems } = await open(await view(suite("explain/new-braces")));
+  expect(await texts("#source [aria-current]")).toEqual([expect.stringContaining("println!")]);
+  expect(await page.textContent("#problem")).toContain("it was moved into drop on line 4");
+  expect(problems).toEqual([]);
+});

@@ -1,5 +1,5 @@
 import type { Span } from "../../model/body.js";
-import { comparePositions, type Position } from "../../source/syntax.js";
+import { comparePositions, type Position, rangeOf } from "../../source/syntax.js";
 import type { BodyEntry } from "./body-entry.js";
 import { rootOf } from "./ids.js";
 
@@ -17,8 +17,9 @@ export function extentOf(id: string, dump: Buffer): Span | undefined {
   const result = spanAt(declaration);
   if (!result) return undefined;
   let end = spanAt(indentedLine(dump, 8, "return; ", declaration));
-  if (end?.file !== result.file) {
-    // A body that never returns ends with its last statement.
+  // Where an attribute such as `#[instrument]` makes the braces, the body returns at the attribute, before it starts.
+  if (end?.file !== result.file || comparePositions(rangeOf(end).end, result) < 0) {
+    // That one, and one that never returns, end with their last statement.
     end = result;
     for (const [, file, , , line, column] of dump.toString().matchAll(new RegExp(SPAN, "gm"))) {
       const isLater = file === result.file && (+line - end.endLine || +column - end.endColumn) > 0;

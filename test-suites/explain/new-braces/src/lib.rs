@@ -1,0 +1,12 @@
+// An attribute that makes a function's braces anew, as `#[instrument]` does, so that they have its span.
+#[wrap::wrap]
+pub fn shout(text: String) {
+    drop(text);
+    println!("{}", text);
+}
+#[wrap::wrap]
+pub fn fine(mut n: u8) -> u8 {
+    let r = &mut n;
+    *r = 2; // [a]
+    n
+}
