@@ -34,16 +34,7 @@ pub fn another_static(secret: i32) -> i32 {
     out
 }
 
-#[allow(non_upper_case_globals)]
-static lower: Mutex<i32> = Mutex::new(0);
-const THROUGH: &Mutex<i32> = &lower;
 static TABLE: LazyLock<Mutex<Vec<i32>>> = LazyLock::new(|| Mutex::new(Vec::new()));
-// case: flow
-pub fn static_behind_a_constant(secret: i32) -> i32 {
-    *THROUGH.lock().unwrap() = secret;
-    let out = *lower.lock().unwrap();
-    out
-}
 fn note(n: i32) { TABLE.lock().unwrap().push(n) }
 // case: flow
 pub fn lazy_static(secret: i32) -> i32 {

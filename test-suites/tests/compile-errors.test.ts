@@ -105,3 +105,13 @@ test("making the file of a missing module is noticed", async () => {
   writeFileSync(join(root, "later.rs"), "");
   expect(await analyze()).toBe(0);
 });
+
+test("an error in the code that a macro's call passes is that of the function which the macro writes", async () => {
+  const file =
+    fileWith(`macro_rules! named { ($name:ident, $($code:tt)*) => { pub fn $name() { $($code)* } } }
+named!(sound, let text = String::new(); drop(text););
+pub fn between() {}
+named!(twice, let text = String::new(); drop(text); drop(text););`);
+  const { failures, compileErrors, analysed } = await pcgJson(["analyze", file]);
+  expect([failures.map((it) => it.function), compileErrors, analysed]).toEqual([["twice"], [], 2]);
+});

@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { aliasesAt, Callees, dependences, describeAlias, slice } from "@pcg/flowistry-alias";
 import { instructionAt } from "@pcg/rust-mir";
+import { compilerVersion } from "@pcg/rust-mir/toolchain";
 import { describe, expect, test } from "vitest";
 import { fileWith, load, run, suite } from "./support.js";
 
@@ -35,7 +36,9 @@ async function dependsOn(file, name, parameter, options) {
   );
 }
 
-describe.each(["callees", "hard-cases"])("%s.rs", (name) => {
+const newer = (await compilerVersion()).startsWith("rustc 1.85") ? [] : ["constant-to-cell"];
+
+describe.each(["callees", "hard-cases", ...newer])("%s.rs", (name) => {
   const source = readFileSync(suite(`flows/${name}.rs`), "utf8");
   const cases = [...source.matchAll(/\/\/ case: (\w+).*\npub fn (\w+)/g)].map(([, answer, it]) => [
     it,

@@ -50,6 +50,7 @@ test.each([
   ],
   ["how-long", "[b]", { total: "none ----" }, "by `cursor` until the loop on line 9 ends"],
   ["new-braces/src/lib", "[a]", { n: "none ----" }, "mutably borrowed by `r`"],
+  ["new-braces/src/lib", "[b]", { n: "none ----" }, "mutably borrowed by `r`"],
   ["async-attributes/src/lib", "[a]", { level: "none ----" }, "mutably borrowed by `cursor`"],
   ["async-attributes/src/lib", "[c]", { level: "none ----" }, "mutably borrowed by `cursor`"],
   ["async-attributes/src/lib", "[e]", { level: "none ----" }, "mutably borrowed by `cursor`"],

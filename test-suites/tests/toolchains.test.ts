@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
-import { readFileSync, symlinkSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { existsSync, readFileSync, symlinkSync } from "node:fs";
+import { delimiter, dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { fileWith, folderWith, manifest, pcg, pcgJson, wrappedRustc } from "./support.js";
 
@@ -26,8 +26,15 @@ test("a newer one is tried, and named if its dump cannot be read", async () => {
   });
 });
 
-// Only rustup reads toolchain files.
-const withRustup = test.runIf(spawnSync("rustup", ["-V"]).status === 0);
+// Only rustup's `rustc` reads toolchain files, and another may come before it on the path.
+const folders = process.env.PATH.split(delimiter);
+const rustupFolder = folders.find((it) => ["rustup", "rustc"].every((tool) => existsSync(join(it, tool))));
+const withRustup = test.runIf(rustupFolder);
+const BY_RUSTUP = {
+  RUSTC: undefined,
+  RUSTUP_TOOLCHAIN: undefined,
+  PATH: [rustupFolder, ...folders].join(delimiter),
+};
 
 withRustup("the target's rust-toolchain.toml applies", async () => {
   const root = folderWith({
@@ -37,7 +44,7 @@ withRustup("the target's rust-toolchain.toml applies", async () => {
   });
   for (const target of [root, join(root, "src/lib.rs")]) {
     const { stderr } = await pcg(["analyze", target], {
-      env: { RUSTC: undefined, RUSTUP_TOOLCHAIN: undefined },
+      env: BY_RUSTUP,
     });
     expect(stderr).toContain("rustc 1.71.0 is too old");
   }
@@ -49,8 +56,7 @@ withRustup("a registry crate is built by the toolchain of the current folder", a
   symlinkSync(real("cargo"), join(bin, "cargo"));
   const cwd = folderWith({ "rust-toolchain.toml": `[toolchain]\npath = ${JSON.stringify(dirname(bin))}` });
   const env = {
-    RUSTC: undefined,
-    RUSTUP_TOOLCHAIN: undefined,
+    ...BY_RUSTUP,
     PCG_CACHE: folderWith({}),
     LOG: join(cwd, "log"),
   };

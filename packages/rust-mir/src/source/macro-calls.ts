@@ -133,6 +133,8 @@ export class MacroCalls {
         const written = this.own(body.locals[local].span);
         if (!named.has(local) && (!written || this.innermostCallAround(written))) open = [...open, local];
       }
+      const { terminator } = body.blocks[id];
+      if (terminator.kind === "call") begin(terminator.target.local, open);
       for (const next of cfg.successors[id]) if (!openAtEntry.has(next)) openAtEntry.set(next, open);
     }
   }

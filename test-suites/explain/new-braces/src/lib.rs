@@ -10,3 +10,12 @@ pub fn fine(mut n: u8) -> u8 {
     *r = 2; // [a]
     n
 }
+// A macro that writes the signature, around code from its call.
+macro_rules! named { ($name:ident, $code:block) => { pub fn $name() -> u8 $code } }
+pub fn between() {}
+named!(passed, {
+    let mut n = 1;
+    let r = &mut n;
+    *r = 2; // [b]
+    n
+});

@@ -1,5 +1,4 @@
 // Cargo runs this in place of rustc. It dumps the crates of the selected packages, and passes on the rest.
-// It is bundled as CommonJS, which Node starts in half the time, so nothing that it runs may use `import.meta`.
 import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { basename, join } from "node:path";

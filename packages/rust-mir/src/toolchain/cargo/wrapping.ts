@@ -1,8 +1,8 @@
 // How pcg gets between cargo and rustc, and hears back from there.
 
 import { appendFileSync, closeSync, fstatSync, openSync, readSync } from "node:fs";
+import { createRequire } from "node:module";
 import { delimiter, dirname, join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { cacheFolder, digest, readIfPresent, writeAtomically } from "../cache/entries.js";
 import type { BodyEntry } from "../dumps/body-entry.js";
 import type { DumpSettings, Tolerance } from "../dumps/settings.js";
@@ -55,7 +55,7 @@ export function wrapperVariables(orders: WrapperOrders): Record<string, string> 
 
 /** Cargo needs an executable, and installed packages need not keep their modes. */
 function installWrapper(wrappers: Wrappers): string {
-  const wrapper = fileURLToPath(import.meta.resolve("#wrapper"));
+  const wrapper = createRequire(import.meta.url).resolve("#wrapper");
   const script = `#!${interpreter()}\nrequire(${JSON.stringify(wrapper)});\n`;
   // Cargo remembers by a wrapper's path what it has built and what the compiler has answered.
   const path = join(cacheFolder(), "bin", `${digest(script + JSON.stringify(wrappers))}.cjs`);

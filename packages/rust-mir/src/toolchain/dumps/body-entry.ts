@@ -14,6 +14,8 @@ export interface BodyEntry {
   readonly checksum?: number;
   /** Where it is written. */
   readonly span?: Span;
+  /** @internal The code that a macro put into it, where that is written beyond `span`. */
+  readonly passedCode?: Span;
   /** The compiler's errors in it, or those that left it `unchecked`. See `DumpOptions.keepRejected`. */
   readonly rejections?: readonly Rejection[];
   /** An earlier error kept rustc from checking its borrows, so it has no dump. See `DumpOptions.keepUnchecked`. */

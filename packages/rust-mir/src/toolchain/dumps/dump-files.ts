@@ -5,7 +5,7 @@ import { crc32 } from "node:zlib";
 import { readIfPresent } from "../cache/entries.js";
 import { ToolchainError } from "../errors.js";
 import type { BodyKind, FoundBody } from "./body-entry.js";
-import { extentOf } from "./extent.js";
+import { extentOf, passedCodeOf } from "./extent.js";
 
 /** In the order in which rustc writes them. */
 export const ENDINGS = {
@@ -62,13 +62,16 @@ export function describeBody(id: string, stem: string, files: BodyFiles | undefi
   if (files?.mir.at(-1) !== NEWLINE)
     throw new ToolchainError(`rustc left the dump of ${id} unfinished: is ${dirname(stem)} on a full disk?`);
   const { mir, checksum } = files;
+  const span = extentOf(id, mir);
+  const passedCode = span && passedCodeOf(mir, span);
   return {
     id,
     path: pathIn(mir) ?? id,
     kind: kindOf(id, mir),
     bytes: mir.length,
     checksum,
-    span: extentOf(id, mir),
+    span,
+    ...(passedCode && { passedCode }),
     stem,
   };
 }

@@ -7,32 +7,68 @@ const SPAN = /scope \d+ at (.*):(\d+):(\d+): (\d+):(\d+)$/;
 
 /** Where a body is written: from a function's first line, or the end of a closure's parameters, to its end. */
 export function extentOf(id: string, dump: Buffer): Span | undefined {
-  const spanAt = (at: number): Span | undefined => {
-    const found = at < 0 ? null : SPAN.exec(dump.toString("utf8", at + 1, dump.indexOf("\n", at + 1)));
-    return found
-      ? { file: found[1], line: +found[2], column: +found[3], endLine: +found[4], endColumn: +found[5] }
-      : undefined;
-  };
   const declaration = indentedLine(dump, 4, "let mut _0: ", 0);
-  const result = spanAt(declaration);
+  const result = spanAfter(dump, declaration);
   if (!result) return undefined;
-  let end = spanAt(indentedLine(dump, 8, "return; ", declaration));
+  let end = spanAfter(dump, indentedLine(dump, 8, "return; ", declaration));
   // Where an attribute such as `#[instrument]` makes the braces, the body returns at the attribute, before it starts.
   if (end?.file !== result.file || comparePositions(rangeOf(end).end, result) < 0) {
     // That one, and one that never returns, end with their last statement.
-    end = result;
-    for (const [, file, , , line, column] of dump.toString().matchAll(new RegExp(SPAN, "gm"))) {
-      const isLater = file === result.file && (+line - end.endLine || +column - end.endColumn) > 0;
-      if (isLater) end = { ...end, endLine: +line, endColumn: +column };
-    }
+    end = spansIn(dump, result.file).reduce(endingLater, result);
   }
   const { endLine, endColumn } = end;
   if (/\{closure#\d+\}$/.test(id)) return { ...result, endLine, endColumn };
   const signature = Math.max(0, dump.lastIndexOf("\n|\n", declaration));
   const debug = dump.subarray(signature, declaration).indexOf("\n    debug ");
-  const parameter = debug < 0 ? undefined : spanAt(signature + debug);
+  const parameter = debug < 0 ? undefined : spanAfter(dump, signature + debug);
   const line = parameter?.file === result.file ? Math.min(parameter.line, result.line) : result.line;
   return { file: result.file, line, column: 1, endLine, endColumn };
+}
+
+/**
+ * The code beyond a body's extent, where a macro wrote the signature and braces around what the user gave it:
+ *
+ *     macro_rules! case { ($name:ident, $code:block) => { fn $name() $code } }     the extent
+ *     case!(sums, { let n = 1; check(n) });                                        the passed code
+ *
+ * What comes before the extent is the definition of some other macro.
+ */
+export function passedCodeOf(dump: Buffer, extent: Span): Span | undefined {
+  const { end } = rangeOf(extent);
+  const isBeyond = (span: Span | undefined): boolean =>
+    span?.file === extent.file && comparePositions(span, end) > 0;
+  // To read every span of every dump would be slow. The variables and the first statement tell enough.
+  const code = dump.indexOf("bb0: {\n");
+  const declarations = dump.subarray(0, Math.max(0, code));
+  let isPassed = code >= 0 && isBeyond(spanAfter(dump, dump.indexOf("\n", code)));
+  for (
+    let at = declarations.indexOf("debug ");
+    at >= 0 && !isPassed;
+    at = declarations.indexOf("debug ", at + 1)
+  )
+    isPassed = isBeyond(spanAfter(dump, at));
+  if (!isPassed) return undefined;
+  const beyond = spansIn(dump, extent.file).filter(isBeyond);
+  const { endLine, endColumn } = beyond.reduce(endingLater);
+  return { ...beyond.reduce((a, b) => (comparePositions(b, a) < 0 ? b : a)), endLine, endColumn };
+}
+
+function spanOf([, file, line, column, endLine, endColumn]: RegExpMatchArray): Span {
+  return { file, line: +line, column: +column, endLine: +endLine, endColumn: +endColumn };
+}
+
+/** The span that ends the line which goes on after an offset. */
+function spanAfter(dump: Buffer, at: number): Span | undefined {
+  const found = at < 0 ? null : SPAN.exec(dump.toString("utf8", at + 1, dump.indexOf("\n", at + 1)));
+  return found ? spanOf(found) : undefined;
+}
+
+function spansIn(dump: Buffer, file: string): Span[] {
+  return [...dump.toString().matchAll(new RegExp(SPAN, "gm"))].map(spanOf).filter((it) => it.file === file);
+}
+
+function endingLater(a: Span, b: Span): Span {
+  return (b.endLine - a.endLine || b.endColumn - a.endColumn) > 0 ? b : a;
 }
 
 /** The line break before the first such line. Searching for the spaces too would be slow: dumps are full of them. */
@@ -45,20 +81,19 @@ function indentedLine(dump: Buffer, spaces: number, text: string, from: number):
 }
 
 /** Those of the bodies that are written around a position, innermost first. Without a column, around its line. */
-export function bodiesAround<B extends Pick<BodyEntry, "id" | "kind" | "span">>(
+export function bodiesAround<B extends Pick<BodyEntry, "id" | "kind" | "span" | "passedCode">>(
   bodies: readonly B[],
   at: { line: number; column?: number },
 ): B[] {
+  const first = { line: at.line, column: at.column ?? Infinity };
+  const last = { line: at.line, column: at.column ?? 0 };
+  const holds = (span: Span | undefined): boolean =>
+    span !== undefined && comparePositions(span, first) <= 0 && comparePositions(last, rangeOf(span).end) < 0;
+  const around = bodies.filter(({ span }) => holds(span));
+  // A closure's passed code can take in that of the function around it, which therefore goes first.
+  if (around.every(({ id }) => id !== rootOf(id)))
+    around.push(...bodies.filter(({ span, passedCode }) => holds(passedCode) && !holds(span)));
   const start = ({ span }: B): Position => span as Span;
-  const around = bodies.filter(({ span }) => {
-    if (!span) return false;
-    const end = { line: span.endLine, column: span.endColumn };
-    const [first, last] = [
-      { line: at.line, column: at.column ?? Infinity },
-      { line: at.line, column: at.column ?? 0 },
-    ];
-    return comparePositions(span, first) <= 0 && comparePositions(last, end) < 0;
-  });
   // `#[test] fn f` is `f#1`, after a constant `f` of the harness, which with its closure has the same span.
   const harness = around.filter(
     ({ id, kind }) => kind === "constant" && around.some((it) => it.id === `${id}#1`),

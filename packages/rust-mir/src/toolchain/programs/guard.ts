@@ -1,8 +1,8 @@
 // A process that is killed with SIGKILL cannot tidy up. So a second one reads a pipe from it, and
 // when the pipe closes, ends the programs and frees the locks that were still in its care.
 import { spawn } from "node:child_process";
+import { createRequire } from "node:module";
 import type { Socket } from "node:net";
-import { fileURLToPath } from "node:url";
 
 export type Charge = { readonly group: number } | { readonly lock: string };
 
@@ -17,7 +17,7 @@ export function guard(charge: Charge): () => void {
 }
 
 function startGuard(): Socket {
-  const child = spawn(process.execPath, [fileURLToPath(import.meta.resolve("#guard"))], {
+  const child = spawn(process.execPath, [createRequire(import.meta.url).resolve("#guard")], {
     stdio: ["pipe", "ignore", "ignore"],
     // Loading certificates can take Node longer than all the rest of its start.
     env: { ...process.env, NODE_OPTIONS: undefined, NODE_EXTRA_CA_CERTS: undefined },
