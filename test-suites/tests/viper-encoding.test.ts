@@ -15,7 +15,7 @@ import {
   viper,
 } from "@pcg/prusti-annotations";
 import { importBody, readPlace } from "@pcg/rust-mir";
-import { dump } from "@pcg/rust-mir/toolchain";
+import { dump, readConstants } from "@pcg/rust-mir/toolchain";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { fileWith, folderWith, load, ROOT, run, suite } from "./support.js";
 
@@ -136,7 +136,11 @@ describe("panics", () => {
     const expected = lines.flatMap((text, i) =>
       (/ \/\/~ ([a-z ]+)$/.exec(text)?.[1].split(" ") ?? []).map((kind) => `${i + 1} ${kind}`),
     );
-    const found = (await refused(all.map((it) => valuesOf(encode(it, lines, { prove: "panics" }))))).flat();
+    const constants = await readConstants((await dump(suite("viper/panics.rs")))[0]);
+    const proofs = all.map((it) =>
+      encode(it, lines, { prove: "panics", constants: (constant) => constants(it.body, constant) }),
+    );
+    const found = (await refused(proofs.map(valuesOf))).flat();
     expect(found.map(({ line, check }) => `${line} ${check.kind}`).sort()).toEqual(expected.sort());
     expect(expected.length).toBeGreaterThan(30);
   });

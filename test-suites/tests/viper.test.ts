@@ -187,10 +187,7 @@ macro_rules! first { ($s:expr) => { { assert!($s.len() < 9); $s[0] } }; }`,
 pub fn nested(c: bool) { ensure!(c); }
 pub fn ambiguous(c: bool) { two!(c); }
 pub fn indexed(s: &[u8]) -> u8 { first!(s) }
-pub fn plain(c: bool) { assert!(c); }
-const DIGITS: &[u8] = b"012345";
-pub fn constants(n: usize) -> u8 { if (1..=5).contains(&n) { DIGITS[n] } else { DIGITS[5] } }
-pub fn past_constants(n: usize) -> u8 { if (1..=6).contains(&n) { DIGITS[n] } else { 0 } }`,
+pub fn plain(c: bool) { assert!(c); }`,
   });
   const { stdout } = await pcg(["viper", join(folder, "lib.rs"), "--verify", "--prove", "panics", "--json"]);
   const errors = JSON.parse(stdout).failed.map((it) => [
@@ -205,8 +202,25 @@ pub fn past_constants(n: usize) -> u8 { if (1..=6).contains(&n) { DIGITS[n] } el
       ["macros.rs", 4, "this assertion may fail", 4],
     ],
     plain: [["lib.rs", 5, "this assertion may fail", undefined]],
-    past_constants: [["lib.rs", 8, "this index may be out of bounds", undefined]],
   });
+});
+
+test("an error in another crate's macro is at its call, and says where the check is written", async () => {
+  const manifest = (name) => `[package]\nname = "${name}"\nversion = "0.1.0"\nedition = "2021"\n`;
+  const folder = folderWith({
+    "Cargo.toml": `${manifest("app")}[dependencies]\nhelp = { path = "help" }\n`,
+    "src/lib.rs": "\npub fn f(o: Option<u8>) -> u8 { help::must!(o) }",
+    "help/Cargo.toml": manifest("help"),
+    "help/src/lib.rs": "#[macro_export] macro_rules! must { ($o:expr) => { $o.unwrap() } }",
+  });
+  const { stdout } = await pcg(["viper", folder, "--verify", "--prove", "panics", "--json"]);
+  expect(JSON.parse(stdout).failed[0].errors).toMatchObject([
+    {
+      kind: "unwrap",
+      line: 2,
+      note: expect.stringMatching(/another crate's macro, at .*help.src.lib\.rs:1$/),
+    },
+  ]);
 });
 
 test("Ctrl-C stops Java and its solver, and leaves no file", async () => {

@@ -48,6 +48,8 @@ cases! {
         holds_texts { let mut s = String::from(" ab"); assert!(s.trim().len() <= 3); if let Some(rest) = s.strip_prefix(' ') { &s[..3 - rest.len()]; } s.pop().unwrap(); s.insert(0, 'a'); }
         holds_collections { let mut h = std::collections::BinaryHeap::new(); h.push(1); assert!(h.pop().is_some() && h.peek().is_none() && HashMap::<u8, u8>::new().keys().next().is_none()) }
         holds_rounded { assert!(7u8.next_multiple_of(4) == 8 && 0u8.next_power_of_two() == 1 && 9i8.isqrt() <= 9 && char::from_digit(11, 16).unwrap() == 'b') }
+        holds_picks { let mut a = [1u8, 2]; let (c, r) = ('Q', Ok::<_, ()>(1)); assert!(a.iter().nth(1).is_some() && a.iter().nth(2).is_none() && a.split_last_mut().is_some() && c.to_ascii_lowercase() == 'q' && !c.is_digit(16) && r.clone().is_ok()) }
+        holds_ascii { let s = "ab"; if s.is_ascii() { &s[1..]; } if let Some(c) = s.chars().next() { &s[c.len_utf8()..]; } }
         holds_pointers { let a = std::sync::Arc::new(3); let (mut o, none) = (None, None); *o.get_or_insert(1) = *a.clone(); assert!(o.unwrap() == 3 && Some(String::new()) != none) }
     }
     panics {

@@ -135,3 +135,25 @@ pub mod loops {
     pub fn numbers(items: impl Iterator<Item = u8>) { for (i, _) in items.enumerate() { look(&(i + 1)); } }
     pub fn after(mut n: u8) { while n > 3 { n -= 2; } assert!(n <= 3); }
 }
+
+pub mod constants {
+    pub struct Ring<T>(T);
+    impl<T> Ring<T> {
+        const SIZE: usize = 4;
+        pub fn slot(i: usize) -> usize { const STEP: usize = 2; i % Self::SIZE / STEP }
+    }
+    pub struct Void<T>(T);
+    impl Void<u8> {
+        const SIZE: usize = 1;
+        pub fn slot(i: usize) -> usize { i % Void::<u16>::SIZE } //~ division
+    }
+    impl Void<u16> { const SIZE: usize = 0; }
+    const DIGITS: &[u8] = b"012345";
+    const COUNT: usize = DIGITS.len() * size_of::<u8>();
+    static NAMES: &[&str] = &["a", "b"];
+    pub fn in_range(n: usize) -> u8 { if (1..=5).contains(&n) { DIGITS[n] } else { DIGITS[n % COUNT] } }
+    pub fn past_range(n: usize) -> u8 { if (1..=6).contains(&n) { DIGITS[n] } else { 0 } } //~ bounds
+    pub fn of_static(n: usize) -> &'static str { NAMES[n % NAMES.len()] }
+    pub fn namesakes() { let a = { static S: u8 = 1; S }; let b = { static S: u8 = 2; S }; assert!(a == b); } //~ panic
+    pub fn changing() { static mut N: u8 = 0; unsafe { let before = N; N = 1; assert!(N == before); } } //~ panic
+}

@@ -5,7 +5,7 @@ import type { Limits, Point, SourceMap, Span } from "@pcg/rust-mir";
 import { parseTarget, readSource, sourceMapOf } from "@pcg/rust-mir/toolchain";
 import type { Found } from "../functions.js";
 import { exampleOf, type Models } from "./counterexamples.js";
-import { callInDefinition } from "./own-macros.js";
+import { callInDefinition, originOf } from "./own-macros.js";
 import type { Excerpt, ProofError } from "./summary.js";
 
 type Refusal = Extract<Verdict, { verified: false }>;
@@ -42,7 +42,10 @@ export class ErrorsInSource {
       const note = `Viper says: ${step.reason}`;
       const example = exampleOf(map, models?.get(step.index));
       const found = check
-        ? { ...(await this.placed(body, map, check)), note: check.part === "permissions" ? note : example }
+        ? {
+            ...(await this.placed(body, map, check)),
+            note: check.part === "permissions" ? note : (example ?? originOf(body.crate, map, check.point)),
+          }
         : { kind: "internal", message: "Viper refuses a step of pcg's own", note, at: header };
       const message = `the solver ran out of time on whether ${found.message.replace(/^in a specification, /, "")}: raise the limit with --verify-seconds`;
       const error = step.timedOut ? { kind: "timeout", message, at: found.at } : found;

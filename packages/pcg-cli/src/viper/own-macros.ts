@@ -40,15 +40,13 @@ export async function callInDefinition(
   point: Point,
   call: Span,
 ): Promise<MacroCall | undefined> {
-  const isOwn = (file: string | undefined): file is string =>
-    file !== undefined &&
-    existsSync(resolve(crate.root, file)) &&
-    crate.isBuiltFrom(resolve(crate.root, file));
   const { body, source } = map;
   const [node] = map.nodesAround(call).filter(({ type }) => type === "macro_invocation");
   if (!source || !node || !encloses(rangeOf(call), node)) return undefined;
   const spans = [...body.locals, ...body.blocks.flatMap((it) => [...it.statements, it.terminator])];
-  const files = [...new Set([source.name, ...spans.map(({ span }) => span?.file)])].filter(isOwn);
+  const files = [...new Set([source.name, ...spans.map(({ span }) => span?.file)])].filter((it) =>
+    isOwn(crate, it),
+  );
   const definitions = (await Promise.all(files.map((it) => readSource(crate, it)))).flatMap((file) =>
     file
       ? nodesWritten(file, "macro_definition", /macro_rules/)
@@ -67,7 +65,7 @@ export async function callInDefinition(
         for (const inner of callsIn(file, node)) calls.add(inner);
   const suspects = [...calls].filter((it) => definitionsOf(it).length === 0 && !HARMLESS.test(it.name));
   const { span, ...instruction } = instructionAt(body, point);
-  if (span && isOwn(span.file)) {
+  if (span && isOwn(crate, span.file)) {
     // `assert!` is built into rustc, and gives its panic the position of its call.
     const panics =
       instruction.kind === "call" && instruction.successors.every(({ label }) => label !== "return");
@@ -76,6 +74,19 @@ export async function callInDefinition(
     return suspects.find((it) => panics && !written.includes(it) && endsThere(it));
   }
   return suspects.length === 1 && !written.includes(suspects[0]) ? suspects[0] : undefined;
+}
+
+/** Says where a check is written that a dependency's macro put into the body, since the user's line does not show it. */
+export function originOf(crate: Crate, { body }: SourceMap, point: Point): string | undefined {
+  const { span } = instructionAt(body, point);
+  // The messages name std's macros.
+  if (!span || /\blibrary[\\/](?:core|std|alloc)[\\/]/.test(span.file)) return undefined;
+  return isOwn(crate, span.file) ? undefined : `it is in another crate's macro, at ${span.file}:${span.line}`;
+}
+
+function isOwn(crate: Crate, file: string | undefined): file is string {
+  const path = resolve(crate.root, file ?? "");
+  return file !== undefined && existsSync(path) && crate.isBuiltFrom(path);
 }
 
 /** A definition is not parsed as Rust, so its calls are found by their tokens: a word, a `!` and a bracket. */

@@ -29,7 +29,10 @@ export function constantValue(machine: Machine, constant: Constant, context: Ty 
     machine.assumeEverywhere(equal(length(bytes), BigInt(size)), bytes);
     return bytes;
   }
-  // What is left in brackets is an address, such as that of a static.
+  const address = /^(?:ConstValue\()?Scalar\((alloc\d+)\)/.exec(text)?.[1] ?? "";
+  const name = machine.body.statics.get(address);
+  if (name !== undefined && ty?.kind === "ref" && !ty.mutable) return immutableStatic(machine, name, ty);
+  // What is left in brackets is some other address.
   if (/^\w+ ?[({]/.test(text))
     return ty ? machine.unknown(ty, "constant") : machine.fresh("constant", "Value");
   return named(machine, text, ty);
@@ -52,6 +55,17 @@ function limit(text: string): Expr | undefined {
     /^(?:std|core)::(?:num::<impl (\w+)>|(\w+))::(MIN|MAX|BITS)$/.exec(text) ?? [];
   const type = integerNamed(associated ?? module ?? "");
   return type && literal(item === "MIN" ? type.min : item === "MAX" ? type.max : type.bits);
+}
+
+/** Only its cells can change, and snapshots leave those out. */
+function immutableStatic(machine: Machine, name: string, ty: Ty): Expr {
+  const given = machine.options.constants?.({ kind: "constant", text: name, ty });
+  const known = given === undefined ? undefined : fromValue(machine, given, ty);
+  if (known) return known;
+  const value = machine.parameter(`static ${name}`, sortOfType(ty));
+  const integer = integerType(transparent(ty));
+  if (integer) machine.assumeEverywhere(fits(value, integer), value);
+  return value;
 }
 
 /** A constant whose value is not known is at least the same wherever it is named. */

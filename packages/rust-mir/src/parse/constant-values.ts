@@ -1,4 +1,4 @@
-// The values of constants, from `-Zunpretty=mir`. Only straight-line code without calls is followed: rustc has
+// The values of constants, from `-Zunpretty=mir`. Only straight-line code with hardly any calls is followed: rustc has
 // evaluated it already, so none of its assertions fails.
 
 /** A struct, tuple, array or variant lists its fields, and an unknown one is `undefined`. A reference is its target. */
@@ -7,12 +7,20 @@ export type ConstantValue =
 
 type Value = ConstantValue | undefined;
 
-const ITEM = /^const (.*?): (?!\d)(.*?) = (?:(const .*);|\{\n([\s\S]*?)\n\})$/gm;
+export interface InherentImpl {
+  /** As in `m::<impl at lib.rs:4:1: 4:9>`. */
+  readonly header: string;
+  readonly type: string;
+}
+
+const ITEM = /^(?:const|static) (.*?): (?!\d)(.*?) = (?:(const .*);|\{\n([\s\S]*?)\n\})$/gm;
 const SCALAR = /^const ConstValue\(Scalar\((0x[\da-f]+)\): (bool|char|[iu](?:\d+|size))\)$/;
 const WITHOUT_EFFECT = /^(?:Storage\w+\(|assert\(|goto |return|nop|ConstEvalCounter|PlaceMention\()/;
-/** `1..=5` is the one call that is followed. */
+/** The calls that are followed are those of `1..=5`, `TABLE.len()` and `size_of::<u32>()`. */
 const INCLUSIVE_RANGE =
   /= ConstValue\(ZeroSized: .*\{(?:std|core)::ops::RangeInclusive::<\w+>::new\}\)(\(.*\)) -> \[.*/;
+const LENGTH = /^ConstValue\(ZeroSized: .*\{core::slice::<impl \[.*\]>::len\}\)\((move _\d+)\) -> \[/;
+const SIZE = /^ConstValue\(ZeroSized: .*\{(?:std|core)::mem::size_of::<(\w+)>\}\)\(\) -> \[/;
 const LONGEST_ARRAY = 64;
 const LONGEST_SLICE = 1 << 16;
 const OPERATORS: Readonly<Record<string, (a: bigint, b: bigint) => bigint | undefined>> = {
@@ -50,8 +58,11 @@ export class ConstantValues {
     this.pointerBits = digits === undefined ? undefined : digits.length * 4;
   }
 
-  /** Of a constant as a body names it: `m::K`, `Pair::SIZE` or `core::num::<impl u8>::MAX`. */
-  named(path: string): Value {
+  /**
+   * Of a constant or static as a body names it: `m::K`, `Pair::<T/#0>::SIZE` or `core::num::<impl u8>::MAX`.
+   * `user` is the inherent impl that the body is in.
+   */
+  named(path: string, user?: InherentImpl): Value {
     const [, type, limit] = /^core::num::<impl (\w+)>::(MIN|MAX|BITS)$/.exec(path) ?? [];
     const bits = type && this.bitsOf(type);
     if (bits) {
@@ -59,11 +70,26 @@ export class ConstantValues {
       const least = type.startsWith("i") ? -(1n << BigInt(bits - 1)) : 0n;
       return limit === "MIN" ? least : least + (1n << BigInt(bits)) - 1n;
     }
-    const [, owner, name] = /^([\w:]+)::(\w+)$/.exec(path) ?? [];
-    if (this.items.has(path) || !owner || !this.isOwnType(owner)) return this.at(path);
+    const member = this.items.has(path) ? undefined : this.memberOf(path);
+    if (!member) return this.at(path);
     // An item of an impl is printed after the impl's position.
-    const namesakes = [...this.items.keys()].filter((it) => it.endsWith(`>::${name}`));
-    return namesakes.length === 1 ? this.at(namesakes[0]) : undefined;
+    const namesakes = [...this.items.keys()].filter((it) => it.endsWith(`>::${member.rest}`));
+    if (namesakes.length === 1) return this.at(namesakes[0]);
+    const isUsers = user && member.type && withoutLifetimes(user.type) === withoutLifetimes(member.type);
+    return isUsers ? this.at(`${user.header}::${member.rest}`) : undefined;
+  }
+
+  /** The path of an item in one of the crate's own impls, as the impl's type and what follows it. */
+  private memberOf(path: string): { type?: string; rest: string } | undefined {
+    const inMethod = /^<.*>::(\w+::[\w:{}#]+)$/.exec(path)?.[1];
+    if (inMethod) return { rest: inMethod };
+    const [, generic, args, rest] = /^([\w:]+)::<(.*)>::([\w:{}#]+)$/.exec(path) ?? [];
+    if (generic) return this.isOwnType(generic) ? { type: `${generic}<${args}>`, rest } : undefined;
+    const segments = path.split("::");
+    const end = segments.findLastIndex((_, i) => this.isOwnType(segments.slice(0, i).join("::")));
+    return end < 0
+      ? undefined
+      : { type: segments.slice(0, end).join("::"), rest: segments.slice(end).join("::") };
   }
 
   /** Of the item with this header. */
@@ -86,10 +112,22 @@ export class ConstantValues {
       const statement = written.replace(INCLUSIVE_RANGE, "= RangeInclusive$1");
       if (WITHOUT_EFFECT.test(statement)) continue;
       const [, target, rvalue] = /^(_\d+) = (.*)$/.exec(statement) ?? [];
-      if (!target || locals.has(target) || / -> |^&(?:raw|\S* mut) /.test(rvalue)) return undefined;
+      if (!target || locals.has(target)) return undefined;
+      if (LENGTH.test(rvalue) || SIZE.test(rvalue)) {
+        locals.set(target, this.measure(rvalue, locals));
+        continue;
+      }
+      if (/ -> |^&(?:raw|\S* mut) /.test(rvalue)) return undefined;
       locals.set(target, this.rvalue(rvalue, types.get(target) ?? "", locals) ?? sliceOf(rvalue, types));
     }
     return locals.get("_0");
+  }
+
+  private measure(call: string, locals: ReadonlyMap<string, Value>): Value {
+    const slice = this.operand(LENGTH.exec(call)?.[1] ?? "", locals);
+    if (typeof slice === "object") return BigInt(slice.fields.length);
+    const bits = this.bitsOf(SIZE.exec(call)?.[1] ?? "");
+    return bits === undefined ? undefined : BigInt(bits / 8);
   }
 
   private rvalue(text: string, type: string, locals: ReadonlyMap<string, Value>): Value {
@@ -151,6 +189,10 @@ function sliceOf(rvalue: string, types: ReadonlyMap<string, string>): Value {
   const array = /^move (_\d+) as &.*\] \(PointerCoercion\(Unsize/.exec(rvalue)?.[1] ?? "";
   const size = Number(/; ValTree\(Leaf\((0x[\da-f]+)\): usize\)\]$/.exec(types.get(array) ?? "")?.[1]);
   return size <= LONGEST_SLICE ? { fields: Array(size).fill(undefined) } : undefined;
+}
+
+function withoutLifetimes(type: string): string {
+  return type.replace(/'[^,>\s]+(?:, )?/g, "");
 }
 
 /** The operands between a pair of brackets. */

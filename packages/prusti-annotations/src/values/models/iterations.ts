@@ -58,24 +58,31 @@ function pieces(name: string): Iteration {
   return { snapshot: CURSOR, item, isInPieces: true };
 }
 
-function characters(machine: Machine): Expr {
+function characterAt(machine: Machine, position: Expr, text: Expr, hasMore: Expr, about?: Expr): Expr {
   const character = machine.fresh("character", "Int");
   machine.assumeEverywhere(between(0, character, 0x10ffff), character);
+  const end = plus(position, utf8Length(character));
+  const liesInText = and(
+    atMost(0, position),
+    atMost(end, length(text)),
+    isBoundary(text, position),
+    isBoundary(text, end),
+  );
+  machine.assume(implies(hasMore, liesInText), about ?? character);
   return character;
 }
 
-function indexedCharacter(machine: Machine, position: Expr, text: Expr, hasMore: Expr): Expr {
-  const character = characters(machine);
-  const end = plus(position, utf8Length(character));
-  machine.assume(
-    implies(
-      hasMore,
-      and(atMost(0, position), atMost(end, length(text)), isBoundary(text, position), isBoundary(text, end)),
-    ),
-    position,
-  );
-  return tuple(position, character);
-}
+const CHARACTERS: Iteration = {
+  snapshot: CURSOR,
+  item: (machine, position, text, hasMore) => characterAt(machine, position, text, hasMore),
+  skips: true,
+};
+
+const INDEXED_CHARACTERS: Iteration = {
+  ...CHARACTERS,
+  item: (machine, position, text, hasMore) =>
+    tuple(position, characterAt(machine, position, text, hasMore, position)),
+};
 
 export function iterationOf(ty: Ty): Iteration | undefined {
   const [argument] = typeArguments(ty);
@@ -104,13 +111,9 @@ export function iterationOf(ty: Ty): Iteration | undefined {
         item: (machine) => machine.borrow(machine.unknown(argument, "item"), argument, "item"),
       };
     case "str::Chars":
-      return { snapshot: CURSOR, item: characters, skips: true };
+      return CHARACTERS;
     case "str::CharIndices":
-      return {
-        snapshot: CURSOR,
-        item: indexedCharacter,
-        skips: true,
-      };
+      return INDEXED_CHARACTERS;
     default: {
       const inner = name.startsWith("iter::") && argument ? iterationOf(argument) : undefined;
       return inner && adapted(name, inner, typeArguments(ty));

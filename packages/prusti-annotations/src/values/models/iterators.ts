@@ -145,9 +145,15 @@ export const ITERATOR_MODELS: Models = {
       ]),
     ),
     ...Object.fromEntries(
-      ["min", "max", "last", "min_by_key", "max_by_key", "min_by", "max_by"].map((it) => [it, anyItem]),
+      ["min", "max", "last", "min_by_key", "max_by_key", "min_by", "max_by", "reduce"].map((it) => [
+        it,
+        anyItem,
+      ]),
     ),
     count: exactCount,
+    nth: onIterator((self, { machine, args, resultType }) =>
+      someIf(less(args[1], self.count()), machine.unknown(typeArguments(resultType)[0], "item")),
+    ),
     position,
     rposition: position,
     step_by: ({ machine, args, resultType }) => {

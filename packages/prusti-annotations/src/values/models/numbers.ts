@@ -32,7 +32,7 @@ import {
 import type { Machine } from "../machine.js";
 import { DIVISION_MESSAGE, integerResult, overflowMessage, staysInRange, UNBOUNDED } from "../operators.js";
 import { utf8Length } from "../sequences.js";
-import { pointee, RESULT, tuple, UNIT } from "../snapshots.js";
+import { OPTION, pointee, RESULT, tuple, UNIT } from "../snapshots.js";
 import { type Model, type ModelCall, type Models, someIf, targetType, under } from "./model.js";
 
 type Numeric = (operands: Expr[], type: IntegerType, call: ModelCall) => Term | undefined;
@@ -197,6 +197,11 @@ const ASCII_CLASSES: Models = Object.fromEntries(
   ]),
 );
 
+const ASCII_CASES: Models = {
+  to_ascii_lowercase: numeric(([a]) => conditional(between(0x41, a, 0x5a), plus(a, 0x20), a)),
+  to_ascii_uppercase: numeric(([a]) => conditional(between(0x61, a, 0x7a), minus(a, 0x20), a)),
+};
+
 const toDigit = numeric(([a, radix], _, { machine }) => {
   machine.check(between(2, radix, 36), "panic", "this radix may be outside 2 to 36");
   const letter = (first: number, otherwise: Term): Expr =>
@@ -218,6 +223,7 @@ export const NUMBER_MODELS: Models = {
   ...under(["num::<impl>"], {
     ...METHODS,
     ...ASCII_CLASSES,
+    ...ASCII_CASES,
     abs: numeric(([a], type, { machine }) => {
       machine.check(not(equal(a, type.min)), "overflow", "this `abs` may overflow");
       return magnitude(a);
@@ -265,7 +271,13 @@ export const NUMBER_MODELS: Models = {
     max_value: ({ resultType }) => literal((integerType(resultType) as IntegerType).max),
     min_value: ({ resultType }) => literal((integerType(resultType) as IntegerType).min),
   }),
-  ...under(["char::methods::<impl>"], { ...ASCII_CLASSES, to_digit: toDigit, from_digit: fromDigit }),
+  ...under(["char::methods::<impl>"], {
+    ...ASCII_CLASSES,
+    ...ASCII_CASES,
+    to_digit: toDigit,
+    is_digit: (call) => OPTION.is(toDigit(call) as Expr, "Some"),
+    from_digit: fromDigit,
+  }),
   "char::from_digit": fromDigit,
   "char::methods::<impl>::len_utf8": numeric(([a]) => utf8Length(a)),
   "mem::size_of": ({

@@ -170,6 +170,10 @@ export const OPTION_MODELS: Models = {
     err: (call) => someIf(not(RESULTS.isGood(call, call.args[0])), errorOf(call.args[0])),
     map_err: (call) => okOr(call, RESULTS, call.machine.fresh("error", "Value")),
   }),
+  "clone::Clone::clone": (call) => {
+    const kind = clonesByValue(call.resultType) ? undefined : fallibleOf(call.resultType);
+    return kind?.unknownBut(call, kind.isGood(call, call.args[0]));
+  },
   "ops::Try::branch": (call) => {
     const kind = fallibleOf(call.types[0]);
     if (!kind) return undefined;

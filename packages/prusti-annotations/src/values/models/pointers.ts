@@ -9,7 +9,7 @@ import { isSequence } from "./sequences.js";
 const COUNTED = /^(?:rc::Rc|sync::Arc)$/;
 const GUARD = /^(?:cell::Ref(?:Mut)?|sync::(?:MutexGuard|RwLock(?:Read|Write)Guard))$/;
 
-/** A `Cow` has the snapshot of an enum, so its target is a function of that. */
+/** A `Cow` or a `Cursor` is more than its target, which is a function of that. */
 const BORROWED = uninterpreted("borrowed", ["Value"], "Value");
 
 function refersTo(ty: Ty, ...names: RegExp[]): boolean {
@@ -28,6 +28,7 @@ export const POINTER_MODELS: Models = {
   "rc::Rc::new": ({ args }) => args[0],
   "sync::Arc::new": ({ args }) => args[0],
   "clone::Clone::clone": ({ args, types }) => (refersTo(types[0], COUNTED) ? args[0] : undefined),
+  "io::Cursor::get_ref": ({ args }) => apply(BORROWED, args[0]),
   "ops::Deref::deref": deref,
   "ops::DerefMut::deref_mut": withEffect(
     ([ty]) => (refersTo(ty, GUARD) ? { hops: [], change: "result" } : undefined),

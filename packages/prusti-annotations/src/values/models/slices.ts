@@ -89,6 +89,10 @@ const sameElements = onSequence((self, call) => {
   return cloned(call, self.ty, self.items, length(self.items));
 });
 
+const splitEndMutably = onSequence((self, { machine, resultType }) =>
+  someIf(less(0, self.size), machine.unknown(typeArguments(resultType)[0], "parts")),
+);
+
 const select = onSequence((self, { machine, args, resultType }) => {
   machine.check(less(args[1], self.size), "bounds", BOUNDS_MESSAGE);
   return machine.unknown(resultType, "selected");
@@ -125,6 +129,8 @@ export const SLICE_MODELS: Models = {
     split_last: onSequence(({ items, size }) =>
       someIf(less(0, size), tuple(element(items, minus(size, 1)), subslice(items, 0, minus(size, 1)))),
     ),
+    split_first_mut: splitEndMutably,
+    split_last_mut: splitEndMutably,
     split_at: splitAt,
     split_at_mut: splitAt,
     swap,

@@ -5,12 +5,14 @@ import {
   atMost,
   conditional,
   equal,
+  forall,
   implies,
   less,
   literal,
   minus,
   plus,
   type Term,
+  variable,
 } from "../../viper/build.js";
 import { concat, isBoundary, isString, length, utf8Length } from "../sequences.js";
 import { final, pointee, UNIT } from "../snapshots.js";
@@ -112,6 +114,11 @@ export const STRING_MODELS: Models = {
     split_at: splitAt,
     find,
     rfind: find,
+    is_ascii: onSequence(({ items }, { machine }) => {
+      const [isAscii, offset] = [machine.fresh("ascii", "Bool"), variable("offset$ascii", "Int")];
+      machine.assume(implies(isAscii, forall([offset], [], isBoundary(items, offset))), isAscii);
+      return isAscii;
+    }),
     ...Object.fromEntries(["trim", "trim_matches", "trim_ascii"].map((it) => [it, trimmed("inside")])),
     trim_start: trimmed("end"),
     trim_start_matches: trimmed("end"),

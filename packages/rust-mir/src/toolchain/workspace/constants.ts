@@ -25,12 +25,17 @@ export async function readConstants(crate: Crate, signal?: AbortSignal): Promise
     const { stdout } = await run(program, flags, { cwd, env, signal });
     // After an edit they would be another program's constants.
     if (!crate.isCurrent()) return () => undefined;
-    mir = (stdout.match(/^const .*(?:;$|\{\n[\s\S]*?\n\})/gm) ?? []).join("\n");
+    mir = (stdout.match(/^(?:const|static) .*(?:;$|\{\n[\s\S]*?\n\})/gm) ?? []).join("\n");
     writeEntry(kept, mir);
   }
   const values = new ConstantValues(mir, (path) => crate.layouts.has(path));
-  return ({ id }, { text }) => {
+  return ({ id, typeScope }, { text }) => {
     const promoted = /::promoted\[\d+\]$/.exec(text)?.[0];
-    return promoted ? values.at(`${crate.printedPath(id)}${promoted}`) : values.named(text);
+    if (promoted) return values.at(`${crate.printedPath(id)}${promoted}`);
+    const impl = typeScope?.impl;
+    const known = values.named(text);
+    if (known !== undefined || !impl || impl.trait !== undefined || !text.includes("::")) return known;
+    const header = /^.*<impl at .*?>/.exec(crate.printedPath(id) ?? "")?.[0];
+    return header ? values.named(text, { header, type: impl.self }) : undefined;
   };
 }
