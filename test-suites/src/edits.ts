@@ -118,8 +118,13 @@ async function answersOf(
   });
 }
 
-/** rustc numbers allocations in the order in which one run meets them. They mean nothing outside their body. */
+/**
+ * rustc numbers allocations and definitions in the order in which one run meets them, and its hash of a crate depends on
+ * the cache's path. None of these means anything outside a body, and a definition's path stands beside its number.
+ */
 function renumbered(text: string): string {
   const seen = [...new Set(text.match(/\balloc\d+/g))];
-  return text.replace(/\balloc\d+/g, (it) => `alloc${seen.indexOf(it)}`);
+  return text
+    .replace(/\balloc\d+/g, (it) => `alloc${seen.indexOf(it)}`)
+    .replace(/DefId\(\d+:\d+ ~ (\w+)\[\w+\]/g, "DefId($1");
 }

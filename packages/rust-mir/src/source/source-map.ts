@@ -284,6 +284,8 @@ export class SourceMap {
     if (!this.own(span)) return isCapture || !this.isNamedByMacroCall(place.local, name) ? undefined : name;
     const text = this.text(span);
     if (text === undefined) return name.startsWith("__") ? undefined : spelled;
+    // The `$x` of a function that a macro writes has the name that the call gave it.
+    if (/^(?:mut\s+)?\$\w+$/.test(text)) return spelled;
     const written = BINDING.exec(text)?.[1].normalize();
     // `#[async_trait]` renames `self`, and leaves its span.
     const [root, ...fields] = spelled.replace(/^__self\b/, "self").split(".");

@@ -11,10 +11,9 @@ pub fn fine(mut n: u8) -> u8 {
     n
 }
 // A macro that writes the signature, around code from its call.
-macro_rules! named { ($name:ident, $code:block) => { pub fn $name() -> u8 $code } }
+macro_rules! named { ($name:ident, $n:ident, $code:block) => { pub fn $name(mut $n: u8) -> u8 $code } }
 pub fn between() {}
-named!(passed, {
-    let mut n = 1;
+named!(passed, n, {
     let r = &mut n;
     *r = 2; // [b]
     n
