@@ -6,6 +6,7 @@ import type { SourceLines } from "../source-lines.js";
 import { type Expr, type Sort, type Statement, sortOf, subexpressions } from "../viper/ast.js";
 import { variable } from "../viper/build.js";
 import { readable } from "../viper/names.js";
+import { withEdgeCases } from "../viper/nonlinear.js";
 import { printExpression } from "../viper/print.js";
 import { hasQuantifier, strict, strictAssertion } from "../viper/strict.js";
 
@@ -87,8 +88,8 @@ export class Script implements Output {
     const isCostly =
       kept.length > MAX_READABLE ||
       kept.some(({ statement }) => "assertion" in statement && hasQuantifier(statement.assertion));
-    return kept.flatMap(({ point, statement }) => [
-      ...lines.heading(point),
+    return withEdgeCases(kept.map((it) => it.statement)).flatMap((statement, i) => [
+      ...lines.heading(kept[i].point),
       isCostly ? withoutBranching(statement) : statement,
     ]);
   }
