@@ -17,7 +17,7 @@ export interface Path {
   readonly args: readonly GenericArg[];
   /** `T` in `<T as Trait>::item`. */
   readonly self: Ty | undefined;
-  /** @internal How many of `args` belong to segments before the last. */
+  /** How many of `args` belong to segments before the last. */
   readonly inherited?: number;
 }
 
