@@ -1,6 +1,6 @@
 // Generic code, equality, quantifiers and recursions in their less plain shapes. The marks are as in basics.rs.
 use prusti_contracts::*;
-use std::collections::HashSet;
+use std::{borrow::Borrow, collections::HashSet, hash::{BuildHasher, Hash}};
 
 pub trait Stack {
     type Item: Copy + PartialEq;
@@ -32,7 +32,11 @@ impl<T, S> HashSet<T, S> {
     fn len(&self) -> usize;
     #[ensures(self.len() == 0)]
     fn clear(&mut self);
+    #[pure]
+    fn contains<Q>(&self, value: &Q) -> bool where T: Eq + Hash + Borrow<Q>, S: BuildHasher, Q: Eq + Hash;
 }
+#[ensures(result == set.contains(&1))]
+pub fn has_one(set: &HashSet<u8>) -> bool { set.contains(&1) }
 pub fn default_argument(set: &mut HashSet<u8>) { set.clear(); assert!(set.len() == 0) }
 
 #[derive(PartialEq, Clone, Copy)]
@@ -82,4 +86,17 @@ pub fn long_clauses(n: u8) {
         );
         i += 1;
     }
+}
+
+#[requires(n < 100)]
+#[ensures(result == n * (n + 1) / 2)]
+#[ensures(n == 2 ==> result == 4)] //~ postcondition
+pub fn triangle(n: u32) -> u32 {
+    let (mut i, mut sum) = (0, 0);
+    while i < n {
+        body_invariant!(sum == i * (i + 1) / 2 && sum <= 100 * i);
+        i += 1;
+        sum += i;
+    }
+    sum
 }

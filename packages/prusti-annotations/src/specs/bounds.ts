@@ -86,14 +86,14 @@ export class Bounds {
     return fits.includes("maybe") || !this.seesAllImpls(bound) ? "maybe" : "no";
   }
 
-  /** Whether the impl of a method is the one for a call whose types fit its header. */
-  selects({ crate, header, body }: Item, bindings: ReadonlyMap<string, Type>, self: Type): Fit {
+  /** Whether the impl of a method is the one for a call whose types fit its header, or may with `isCutShort`. */
+  selects({ crate, header, body }: Item, bindings: ReadonlyMap<string, Type>, self: Type, isCutShort: boolean): Fit {
     if (!header?.trait || !body) return "maybe";
     const scope = { crate: crate.name, body, bindings, instance: "?" };
     const fit = every(header.bounds.map((it) => this.holds(this.read(it, crate, scope))));
-    if (fit !== "maybe") return fit;
+    if (fit === "no" || (fit === "yes" && !isCutShort)) return fit;
     // The call compiles, so some impl applies. A type parameter may have its impl from anywhere.
-    const bound = { ...this.read([header.self, header.trait], crate, scope) };
+    const bound = this.read([header.self, header.trait], crate, scope);
     const rivals = this.implsOf(bound).filter(
       (it) => it.header !== header && this.applies(it.crate, it.header, bound, 0) !== "no",
     );

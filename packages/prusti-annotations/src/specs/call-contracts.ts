@@ -151,7 +151,9 @@ export class CallContracts {
             call.assume(implies(typed[i] ?? TRUE, isValueOf(it, signature[i])));
         });
         call.assume(implies(and(...typed, allOf(demands)), factsOf(session, target, args, context)));
-        return apply(symbolOf(target), ...args);
+        const symbol = symbolOf(target);
+        outer?.notePureCall(symbol, args);
+        return apply(symbol, ...args);
       },
       ensures: ({ args }) =>
         args.flatMap((it, i) =>
@@ -184,7 +186,7 @@ export class CallContracts {
     }
     if (name !== "forall" && name !== "exists") throw new UnsupportedError(`\`prusti_contracts::${name}\``);
     const inner = { ...context, quantifiers: context.quantifiers + 1 };
-    return quantify(name, outer, context.quantifiers, call, session.quantified, (code, sink) =>
+    return quantify(name, outer, context.quantifiers, call, session, (code, sink) =>
       session.evaluate(code, inner, sink),
     );
   }

@@ -40,19 +40,12 @@ export function declaredTypes(item: Item): Type[] {
   return signatureOf(genericScope(item.crate.name, item.body as Body));
 }
 
-/** The parameters that no signature shows, as in `size::<u8>()`. A call lists the function's own arguments last. */
-function byPosition(owner: Item, { args }: Target): [string, Type][] {
+/** The parameters that no signature shows, as in `size::<u8>()`. */
+function byPosition(owner: Item, { args: outer, ownArgs }: Target): [string, Type][] {
   const { body, crate, declared, header } = owner;
-  const own = declared.generics?.parameters;
-  if (
-    !own ||
-    owner.has("extern_spec") ||
-    own.length > args.length ||
-    own.some((it) => it.startsWith("impl "))
-  )
-    return [];
-  const outer = args.slice(0, args.length - own.length);
-  const bindings = new Map(own.map((name, i) => [name, args[outer.length + i]]));
+  if (owner.has("extern_spec")) return [];
+  const own = declared.generics?.parameters ?? [];
+  const bindings = new Map(own.length === ownArgs.length ? own.map((name, i) => [name, ownArgs[i]]) : []);
   if (header?.isTrait && header.parameters.length === outer.length)
     header.parameters.forEach((name, i) => void bindings.set(name, outer[i]));
   const self = body && header && !header.trait ? definitionsOf(body).enclosingImpl?.self : undefined;

@@ -18,7 +18,7 @@ import { calleePath } from "../values/models/index.js";
 import type { Output } from "../values/script.js";
 import { sortOfType, UNIT } from "../values/snapshots.js";
 import type { Call, Contract, ValueOptions } from "../values/specification.js";
-import type { Expr, Sort } from "../viper/ast.js";
+import type { Expr, FunctionSymbol, Sort } from "../viper/ast.js";
 import { apply, as, implies, uninterpreted } from "../viper/build.js";
 import { identifier } from "../viper/names.js";
 import { genericConstant } from "./constants.js";
@@ -84,6 +84,7 @@ export class Evaluation {
   private readonly returning: ReadonlySet<BlockId>;
   private execution: Execution | undefined;
   private forcedTime: Time | undefined;
+  private pureCall: { point: Point; symbol: FunctionSymbol; args: readonly Expr[]; unknowns: number } | undefined;
 
   constructor(
     readonly code: Code,
@@ -147,6 +148,11 @@ export class Evaluation {
     }
   }
 
+  /** An `extern_spec` may make a function of std pure. What its model leaves open is then a function of the arguments. */
+  notePureCall(symbol: FunctionSymbol, args: readonly Expr[]): void {
+    this.pureCall = { point: this.point, symbol, args, unknowns: 0 };
+  }
+
   /** A place at the present point, with the arguments as they are at another time. */
   read(place: Place, time: Time): Expr {
     const before = this.forcedTime;
@@ -206,6 +212,11 @@ export class Evaluation {
   /** A dump has only the length of a string. That does for the message of an `expect`, but not for a clause. */
   private unknownValue(sort: Sort): Expr {
     const { body, instance } = this.code.scope;
+    if (this.pureCall?.point === this.point) {
+      const { symbol, args } = this.pureCall;
+      const name = identifier("part", `${symbol.name} ${sort} ${this.pureCall.unknowns++}`);
+      return apply(uninterpreted(name, symbol.parameters, sort), ...args);
+    }
     const it = instructionAt(body, this.point);
     const operand = it.kind === "assign" && it.rvalue.kind === "use" ? it.rvalue.operand : undefined;
     if (!this.surroundings.isGhost && operand?.kind === "constant" && operand.text.startsWith("Slice {"))

@@ -3,16 +3,17 @@
 import type { Pcg } from "@pcg/pcg-core";
 import { instructionAt, type Operand, type PlaceExpr, type Rvalue } from "@pcg/rust-mir";
 import { UnsupportedError } from "../check.js";
-import { fits, integerType } from "../values/integers.js";
+import { integerType } from "../values/integers.js";
 import { tuple } from "../values/snapshots.js";
 import { type Expr, subexpressions, type Variable } from "../viper/ast.js";
 import { and, exists, FALSE, forall, implies, TRUE, variable } from "../viper/build.js";
 import { readable } from "../viper/names.js";
 import { printExpression } from "../viper/print.js";
+import type { Session } from "./context.js";
 import type { Code, Evaluation, Sink } from "./evaluation.js";
 import { targetOf, textOf, typeIn } from "./instances.js";
 import { distinct, sortOf } from "./pure-facts.js";
-import { isValueOf } from "./ranges.js";
+import { isInRange, isValueOf } from "./ranges.js";
 import { holdsMutableBorrow } from "./times.js";
 
 /** What a closure's aggregate says. */
@@ -68,7 +69,7 @@ export function quantify(
   outer: Evaluation,
   depth: number,
   sink: Sink,
-  quantified: Set<string>,
+  { quantified, assumeNoOverflow }: Session,
   evaluate: (code: Code, sink: Sink) => Expr | undefined,
 ): Expr {
   const { pcg, code, time } = outer;
@@ -95,7 +96,7 @@ export function quantify(
   const range = and(
     ...variables.map((it, i) => {
       const integer = integerType(targetOf(types[i]).ty);
-      if (it.sort !== "Value") return integer ? fits(it, integer) : TRUE;
+      if (it.sort !== "Value") return integer ? isInRange(it, integer, assumeNoOverflow) : TRUE;
       quantified.add(textOf(targetOf(types[i])));
       return isValueOf(it, types[i]);
     }),

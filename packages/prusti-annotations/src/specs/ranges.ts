@@ -1,6 +1,6 @@
 // A specification's arithmetic is unbounded, so `[x + 1]` may be a `[u8; 1]` that holds 256. To assume the range of a
 // type for such a value, or what a pure function does with it, would prove anything.
-import { fits, integerType } from "../values/integers.js";
+import { fits, type IntegerType, integerType } from "../values/integers.js";
 import { elementType } from "../values/sequences.js";
 import { snapshotOf } from "../values/snapshots.js";
 import { type Expr, type FunctionSymbol, sortOf } from "../viper/ast.js";
@@ -34,8 +34,7 @@ export function isOfType(value: Expr, of: Type, isUnbounded: boolean, depth = 0)
   const within = (part: Expr, type: Type): Expr => isOfType(part, type, isUnbounded, depth + 1);
   const type = targetOf(of);
   const integer = integerType(type.ty);
-  if (integer)
-    return isUnbounded ? (integer.signed ? TRUE : atMost(0, value)) : fits(as("Int", value), integer);
+  if (integer) return isInRange(as("Int", value), integer, isUnbounded);
   if (!type.ty || depth > MAX_DEPTH) return isUnbounded ? TRUE : FALSE;
   if (value.kind === "conditional")
     return conditional(value.condition, within(value.ifTrue, type), within(value.ifFalse, type));
@@ -58,6 +57,11 @@ export function isOfType(value: Expr, of: Type, isUnbounded: boolean, depth = 0)
     return implies(isIt, and(...types.map((it, i) => within(snapshot.field(value, i, variant), it))));
   });
   return and(...cases);
+}
+
+export function isInRange(number: Expr, type: IntegerType, isUnbounded: boolean): Expr {
+  if (!isUnbounded || type.name === "char") return fits(number, type);
+  return type.signed ? TRUE : atMost(0, number);
 }
 
 /** The range of a quantifier over a struct or its like. It is known of the arguments of pure functions, and of no others. */

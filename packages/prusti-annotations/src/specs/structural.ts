@@ -112,6 +112,7 @@ export class Structure {
       path: `std::${method}`,
       self: type,
       args: [],
+      ownArgs: [],
       signature: [reference, reference],
       from: this.from,
     };

@@ -24,14 +24,17 @@ export interface Callee {
   /** For a trait's method, the trait's path and the method's name. */
   readonly path: string;
   readonly self: Type | undefined;
+  /** The generic arguments of its type or trait. rustc leaves out those at the end that are defaults. */
   readonly args: readonly Type[];
+  /** Those of the function itself. */
+  readonly ownArgs: readonly Type[];
   /** The types of its arguments, and then that of its result. */
   readonly signature: readonly Type[];
   readonly from: SpecifiedItems | undefined;
 }
 
 /** What is known of one instance of a function. */
-export interface Target {
+export interface Target extends Pick<Callee, "args" | "ownArgs"> {
   /** The function or `extern_spec` that speaks for it first. */
   readonly item: Item;
   /** The method of a trait that `item` implements. */
@@ -39,8 +42,6 @@ export interface Target {
   /** `item` is the code that runs, and no impl can take its place. */
   readonly isResolved: boolean;
   readonly bindings: ReadonlyMap<string, Type>;
-  /** Its generic arguments, as a call lists them. */
-  readonly args: readonly Type[];
   /** Empty for the body that is being verified. */
   readonly instance: string;
   readonly signature: readonly Type[];
@@ -60,7 +61,8 @@ export function calleeIn(
   return {
     path: canonicalPath(path.name),
     self: path.self && typeIn(scope, path.self),
-    args: [...argumentsIn(scope, path.args), ...hidden],
+    args: [...argumentsIn(scope, path.args.slice(0, path.inherited ?? 0)), ...hidden],
+    ownArgs: argumentsIn(scope, path.args.slice(path.inherited ?? 0)),
     signature: signature.map((it) => typeIn(scope, it ?? typeFromText("()"))),
     from,
   };
@@ -117,8 +119,8 @@ export class Workspace {
     if (item === sure) this.matchImpl(item, callee, bindings);
     if (item.body) match(signatureOf(genericScope(item.crate.name, item.body)), callee.signature, bindings);
     // A trait's method needs no signature to tell its instance, and `Self::Item` may be written in two ways there.
-    const types = callee.self ? [callee.self, ...callee.args] : [...callee.args, ...callee.signature];
-    const instance = `${item.key}<${types.map(textOf).join(", ")}>`;
+    const lists = [callee.self ? [callee.self] : callee.signature, callee.args, callee.ownArgs];
+    const instance = `${item.key}<${lists.map((it) => it.map(textOf).join(", ")).join("; ")}>`;
     if (instance.length > LONGEST_INSTANCE)
       throw new UnsupportedError(`a recursion of \`${item.path}\` with ever larger types`);
     // A type of the workspace has its impls there, and one without this method keeps the default.
@@ -131,7 +133,8 @@ export class Workspace {
       inherited: item === inherited ? undefined : inherited,
       isResolved,
       bindings,
-      args: callee.path.includes("<impl ") && callee.signature.length === 1 ? [] : callee.args,
+      args: callee.path.includes("<impl ") ? [] : callee.args,
+      ownArgs: callee.ownArgs,
       instance,
       signature: callee.signature,
     };
@@ -151,7 +154,8 @@ export class Workspace {
     });
     return {
       item,
-      args: trait && item.declared.generics ? [...argumentsIn(scope, trait.args), ...own] : [],
+      args: trait ? argumentsIn(scope, trait.args) : [],
+      ownArgs: own,
       inherited: this.inheritedBy(item),
       isResolved: true,
       bindings,
@@ -249,17 +253,13 @@ export class Workspace {
     if (crate === callee.from && trait !== impl.trait.name && (isOwn(trait) || isOwn(impl.trait.name)))
       return "no";
     const scope = genericScope(crate.name, body);
-    const self = typeIn(scope, impl.self);
-    const patterns = [self, ...argumentsIn(scope, impl.trait.args), ...signatureOf(scope).slice(0, -1)];
-    const types = [
-      callee.self,
-      ...callee.args.slice(0, patterns.length - body.argCount - 1),
-      ...callee.signature,
-    ];
-    const fit = match(patterns.slice(0, patterns.length - body.argCount), types, bindings);
-    // The header leaves out an argument that is the default, as in `impl PartialEq for P`.
-    if (match(patterns, types, bindings) === "no") return "no";
-    return fit === "yes" ? this.bounds.selects(item, bindings, callee.self) : fit;
+    // A header or a call leaves out an argument that is the default, as in `impl PartialEq for P`.
+    const args = argumentsIn(scope, impl.trait.args);
+    const header = [typeIn(scope, impl.self), ...args.slice(0, callee.args.length)];
+    const fit = match(header, [callee.self, ...callee.args], bindings);
+    if (fit === "no" || match(signatureOf(scope).slice(0, -1), callee.signature, bindings) === "no") return "no";
+    const isCutShort = args.length !== callee.args.length && !callee.path.startsWith("std::");
+    return fit === "yes" ? this.bounds.selects(item, bindings, callee.self, isCutShort) : fit;
   }
 
   private matchExtern(item: Item, callee: Callee, bindings: Map<string, Type>): Fit {
@@ -267,11 +267,14 @@ export class Workspace {
     if (!body) return "no";
     const stub = calleeIn(genericScope(crate.name, body), specifiedCall(item), [], crate);
     if (plainPath(stub.path) !== plainPath(callee.path) || !stub.self !== !callee.self) return "no";
-    const typesOf = ({ self, args }: Callee): Type[] => [...(self ? [self] : []), ...args];
     const inputs = signatureOf(genericScope(crate.name, body)).slice(0, -1);
     if (match(inputs, callee.signature, bindings) === "no") return "no";
-    const patterns = typesOf(stub).slice(0, typesOf(callee).length);
-    return match(patterns, typesOf(callee), bindings);
+    const typesOf = ({ self, args, ownArgs }: Callee): Type[] => [
+      ...(self ? [self] : []),
+      ...args.slice(0, Math.min(stub.args.length, callee.args.length)),
+      ...ownArgs,
+    ];
+    return match(typesOf(stub), typesOf(callee), bindings);
   }
 }
 
