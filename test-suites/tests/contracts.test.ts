@@ -53,8 +53,8 @@ beforeAll(async () => {
   reports = Object.fromEntries([...FIXTURES, "generated", "shop"].map((name, i) => [name, all[i]]));
 });
 
-test.each(FIXTURES)("%s gets exactly its marked errors", (name) => {
-  const lines = readFileSync(suite(`viper/contracts/${name}`), "utf8").split("\n");
+function expectMarked(file, { unbuilt, findings, warnings }) {
+  const lines = readFileSync(file, "utf8").split("\n");
   const marked = lines.flatMap(
     (text, i) =>
       / \/\/~ (.*)/
@@ -62,11 +62,20 @@ test.each(FIXTURES)("%s gets exactly its marked errors", (name) => {
         .split(" ")
         .map((kind) => `${i + 1} ${kind}`) ?? [],
   );
-  const { unbuilt, findings, warnings } = reports[name];
   const found = [...findings, ...warnings.map(({ line }) => ({ line, kind: "warning" }))].map(
     ({ line, kind }) => `${line} ${kind}`,
   );
   expect([unbuilt, found.sort()]).toEqual([undefined, marked.sort()]);
+}
+
+test.each(FIXTURES)("%s gets exactly its marked errors", (name) => {
+  expectMarked(suite(`viper/contracts/${name}`), reports[name]);
+});
+
+test("unbounded arithmetic still has no negative unsigned number, and no endless proof by induction", async () => {
+  const file = suite("viper/unbounded.rs");
+  const flags = ["--prove", "contracts", "--assume-no-overflow", "--verify-seconds", "300"];
+  expectMarked(file, (await verifyTargets([file], flags))[0]);
 });
 
 test("the report lists what was trusted or assumed, and gives counterexamples", () => {

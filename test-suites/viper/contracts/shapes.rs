@@ -100,3 +100,33 @@ pub fn triangle(n: u32) -> u32 {
     }
     sum
 }
+
+pub fn loops_without_invariants(n: u8, mut go: bool) {
+    let (mut last, mut i) = (Some(0), 0);
+    while go { last = Some(1); go = false }
+    while i < n { i += 1 }
+    assert!(last.unwrap() <= 1 && i == n);
+    assert!(last == Some(0)); //~ assertion
+}
+
+pub struct Row<const N: usize>([u8; N]);
+pub trait Wide { #[pure] fn width(&self) -> usize { 0 } }
+impl<const N: usize> Wide for Row<N> { fn width(&self) -> usize { N } }
+impl Wide for (u8, u8) {}
+impl<const N: usize> Row<N> {
+    #[requires(i < self.width())]
+    pub fn at(&self, i: usize) -> u8 { self.0[i] }
+    #[pure]
+    pub fn capacity() -> usize { N }
+}
+pub fn rows(row: Row<3>) {
+    assert!(row.width() == 3 && (1, 2).width() == 0 && Row::<4>::capacity() == 4);
+    row.at(2);
+    row.at(3); //~ precondition
+}
+
+#[extern_spec]
+impl u8 { #[pure] fn count_ones(self) -> u32; }
+#[ensures(x.count_ones() <= 8)]
+#[ensures(x.count_ones() == y.count_ones())] //~ postcondition
+pub fn pure_with_a_model(x: u8, y: u8) {}

@@ -87,7 +87,12 @@ export class Bounds {
   }
 
   /** Whether the impl of a method is the one for a call whose types fit its header, or may with `isCutShort`. */
-  selects({ crate, header, body }: Item, bindings: ReadonlyMap<string, Type>, self: Type, isCutShort: boolean): Fit {
+  selects(
+    { crate, header, body }: Item,
+    bindings: ReadonlyMap<string, Type>,
+    self: Type,
+    isCutShort: boolean,
+  ): Fit {
     if (!header?.trait || !body) return "maybe";
     const scope = { crate: crate.name, body, bindings, instance: "?" };
     const fit = every(header.bounds.map((it) => this.holds(this.read(it, crate, scope))));
@@ -101,6 +106,18 @@ export class Bounds {
     return rivals.length === 0 && (!isBlanket || this.seesAllImpls({ ...bound, types: [self] }))
       ? "yes"
       : "maybe";
+  }
+
+  /** Whether the workspace has every impl that a call of a trait's method could mean. */
+  seesAllImplsOf(
+    { crate, header }: Item,
+    { self, args }: { self: Type | undefined; args: readonly Type[] },
+  ): boolean {
+    return (
+      !!self &&
+      !!header?.trait &&
+      this.seesAllImpls({ trait: this.pathOf(header.trait, crate), types: [self, ...args] })
+    );
   }
 
   private give(bound: Bound, depth: number): void {

@@ -42,14 +42,14 @@ export function declaredTypes(item: Item): Type[] {
 
 /** The parameters that no signature shows, as in `size::<u8>()`. */
 function byPosition(owner: Item, { args: outer, ownArgs }: Target): [string, Type][] {
-  const { body, crate, declared, header } = owner;
+  const { body, declared, header } = owner;
   if (owner.has("extern_spec")) return [];
   const own = declared.generics?.parameters ?? [];
   const bindings = new Map(own.length === ownArgs.length ? own.map((name, i) => [name, ownArgs[i]]) : []);
   if (header?.isTrait && header.parameters.length === outer.length)
     header.parameters.forEach((name, i) => void bindings.set(name, outer[i]));
   const self = body && header && !header.trait ? definitionsOf(body).enclosingImpl?.self : undefined;
-  const patterns = self?.kind === "named" ? typeIn(genericScope(crate.name, body as Body), self).args : [];
+  const patterns = self?.kind === "named" ? typeIn(owner.headerScope, self).args : [];
   if (patterns.length === outer.length) match(patterns, outer, bindings);
   return [...bindings];
 }

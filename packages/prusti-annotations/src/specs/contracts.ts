@@ -18,6 +18,7 @@ import { outermost, type Session } from "./context.js";
 import { Cycles } from "./cycles.js";
 import { Evaluation } from "./evaluation.js";
 import { refuseAsyncPledges } from "./futures.js";
+import { implicitInvariants } from "./guards.js";
 import { genericScope, lastSegment } from "./instances.js";
 import { type Item, SpecifiedItems, unnumbered } from "./items.js";
 import { coroutineContract, ownContract } from "./own-contract.js";
@@ -179,7 +180,7 @@ export class Contracts {
     const specification: Specification = {
       contract,
       contractOf: (path, point) => inCode.at(path, { pcg, point, scope, crate: own }),
-      annotations,
+      annotations: [...annotations, ...implicitInvariants(pcg, annotations)],
     };
     const reliances = (): Reliance[] => [
       ...[...used]

@@ -93,7 +93,7 @@ export function argumentsIn(scope: Scope, args: readonly GenericArg[]): Type[] {
 
 function constantIn(scope: Scope, text: string): Type {
   const value = bitPattern(text);
-  const name = /^(\w+)\/#\d+$/.exec(text)?.[1];
+  const name = scope.parameters?.includes(text) ? text : /^(\w+)\/#\d+$/.exec(text)?.[1];
   const kind = value !== undefined ? "constant" : name ? "parameter" : "unknown";
   const head = value === undefined ? scope.instance + text : `${value}`;
   return scope.bindings.get(name ?? "") ?? { kind, head, args: [], ty: undefined, scope };

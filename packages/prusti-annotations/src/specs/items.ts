@@ -6,6 +6,7 @@ import { analyse, type Pcg } from "@pcg/pcg-core";
 import { type Body, DumpError, type Limits, type Span } from "@pcg/rust-mir";
 import { type AttributedFunction, type BodyEntry, Crate, type SpecifiedCrate } from "@pcg/rust-mir/toolchain";
 import { UnsupportedError } from "../check.js";
+import { genericScope, type Scope } from "./instances.js";
 
 /** The attribute that ties each kind of clause to its function. */
 const LINKS = {
@@ -71,6 +72,11 @@ export class Item {
   get header(): Header | undefined {
     const owner = this.declared.id.replace(/-[^-]*$/, "");
     return this.declared.parent === "other" ? undefined : this.crate.headers.find(({ id }) => id === owner);
+  }
+
+  /** In the header of its impl, a constant parameter looks like a type. */
+  get headerScope(): Scope {
+    return { ...genericScope(this.crate.name, this.body as Body), parameters: this.header?.parameters };
   }
 
   has(attribute: string): boolean {

@@ -123,11 +123,8 @@ export class Workspace {
     const instance = `${item.key}<${lists.map((it) => it.map(textOf).join(", ")).join("; ")}>`;
     if (instance.length > LONGEST_INSTANCE)
       throw new UnsupportedError(`a recursion of \`${item.path}\` with ever larger types`);
-    // A type of the workspace has its impls there, and one without this method keeps the default.
-    const isOwn =
-      callee.self?.kind === "own" && this.crates.some(({ name }) => name === callee.self?.scope.crate);
-    const keepsDefault = impls.length === 0 && (isOwn || callee.self?.ty?.kind === "primitive");
-    const isResolved = !item.has("extern_spec") && (item !== inherited || keepsDefault);
+    const keepsDefault = impls.length === 0 && inherited && this.bounds.seesAllImplsOf(inherited, callee);
+    const isResolved = !item.has("extern_spec") && (item !== inherited || keepsDefault === true);
     return {
       item,
       inherited: item === inherited ? undefined : inherited,
@@ -206,7 +203,9 @@ export class Workspace {
       if (impl?.trait || body.argCount + 1 !== callee.signature.length) return false;
       // `impl P<u8>` and `impl P<u16>` may each have an `fn new()`.
       const header =
-        impl?.self.kind === "named" && !callee.path.includes("<impl ") ? typeIn(scope, impl.self).args : [];
+        impl?.self.kind === "named" && !callee.path.includes("<impl ")
+          ? typeIn(item.headerScope, impl.self).args
+          : [];
       return (
         match([...signatureOf(scope), ...header], [...callee.signature, ...callee.args], new Map()) !== "no"
       );
@@ -254,10 +253,11 @@ export class Workspace {
       return "no";
     const scope = genericScope(crate.name, body);
     // A header or a call leaves out an argument that is the default, as in `impl PartialEq for P`.
-    const args = argumentsIn(scope, impl.trait.args);
-    const header = [typeIn(scope, impl.self), ...args.slice(0, callee.args.length)];
+    const args = argumentsIn(item.headerScope, impl.trait.args);
+    const header = [typeIn(item.headerScope, impl.self), ...args.slice(0, callee.args.length)];
     const fit = match(header, [callee.self, ...callee.args], bindings);
-    if (fit === "no" || match(signatureOf(scope).slice(0, -1), callee.signature, bindings) === "no") return "no";
+    if (fit === "no" || match(signatureOf(scope).slice(0, -1), callee.signature, bindings) === "no")
+      return "no";
     const isCutShort = args.length !== callee.args.length && !callee.path.startsWith("std::");
     return fit === "yes" ? this.bounds.selects(item, bindings, callee.self, isCutShort) : fit;
   }

@@ -155,9 +155,12 @@ export class Execution {
       const first = runToCut(before.copy(), "this loop invariant may not hold in the first iteration");
       exits.push(...first.exits);
       if (!first.stopped) return exits;
+      const entered = before.copy(first.stopped.reach);
+      const infers = this.assertions.get(cut)?.some((it) => it.isImplicit);
+      const earlier = infers ? this.anyIteration(loop, entered) : this.forgetChanges(loop, entered);
       const { isReplaying } = machine;
       machine.isReplaying = true;
-      any = runToCut(this.forgetChanges(loop, before.copy(first.stopped.reach)), "").stopped;
+      any = runToCut(earlier, "").stopped;
       machine.isReplaying = isReplaying;
     }
     if (!any) return exits;

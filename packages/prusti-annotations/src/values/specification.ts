@@ -55,6 +55,8 @@ export interface Assertion {
   /** An `invariant` holds each time that its loop gets there, and must lie on every way round the loop. */
   readonly kind: "assert" | "assume" | "invariant";
   readonly point: Point;
+  /** An invariant that nobody wrote. Its loop keeps what pcg infers for one that has none. */
+  readonly isImplicit?: boolean;
   clauses(values: Values): readonly Clause[];
 }
 
