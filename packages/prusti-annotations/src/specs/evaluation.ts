@@ -84,7 +84,9 @@ export class Evaluation {
   private readonly returning: ReadonlySet<BlockId>;
   private execution: Execution | undefined;
   private forcedTime: Time | undefined;
-  private pureCall: { point: Point; symbol: FunctionSymbol; args: readonly Expr[]; unknowns: number } | undefined;
+  private pureCall:
+    | { point: Point; symbol: FunctionSymbol; args: readonly Expr[]; unknowns: number }
+    | undefined;
 
   constructor(
     readonly code: Code,

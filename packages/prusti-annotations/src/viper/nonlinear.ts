@@ -5,7 +5,8 @@ import { equal, less, or, plus } from "./build.js";
 
 /** Equal statements. If one asserts an equation of products, each condition on two unknowns is split at its edge. */
 export function withEdgeCases(statements: readonly Statement[]): readonly Statement[] {
-  if (!statements.some((it) => it.kind === "assert" && has(it.assertion, isEquationOfProducts))) return statements;
+  if (!statements.some((it) => it.kind === "assert" && has(it.assertion, isEquationOfProducts)))
+    return statements;
   return statements.map((it) => (it.kind === "var" && it.value ? { ...it, value: split(it.value) } : it));
 }
 
@@ -23,7 +24,8 @@ function split(expr: Expr): Expr {
   if (expr.kind !== "binary") return expr;
   const { operator, left, right } = expr;
   if (operator === "&&") return { ...expr, left: split(left), right: split(right) };
-  if ((operator !== "<=" && operator !== "<") || left.kind === "integer" || right.kind === "integer") return expr;
+  if ((operator !== "<=" && operator !== "<") || left.kind === "integer" || right.kind === "integer")
+    return expr;
   const edge = operator === "<" ? plus(left, 1) : left;
   return or(equal(edge, right), less(edge, right));
 }
