@@ -287,3 +287,14 @@ describe("projects", () => {
     expect(editor.received).toEqual([]);
   });
 });
+
+test("the code that a macro's call passes to a function has hovers", async () => {
+  const file = fileWith(`macro_rules! named { ($name:ident, $code:block) => { pub fn $name() $code } }
+named!(passed, {
+    let mut x = 1;
+    let r = &mut x;
+    *r = 2;
+});`);
+  const editor = await editing(file);
+  expect(await editor.hover(file, "&mut ‸x")).toContain(`${LENT} 5`);
+});

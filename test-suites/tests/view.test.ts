@@ -316,3 +316,9 @@ test("a function whose braces an attribute has made, as `#[instrument]` does, st
   expect(await page.textContent("#problem")).toContain("it was moved into drop on line 4");
   expect(problems).toEqual([]);
 });
+
+test("a function whose signature a macro writes is shown at the macro's call", async () => {
+  const { texts, nodes } = await open(`${await view(suite("explain/new-braces"))}#function=passed&line=18`);
+  expect(await texts("#source [aria-current]")).toEqual([expect.stringContaining("*r = 2;")]);
+  expect(await nodes()).toContain("r: free");
+});

@@ -12,6 +12,7 @@ import {
 } from "@pcg/rust-mir/toolchain";
 import { hasOwnError, listingOf, nodesAtEnd } from "./catalogue.js";
 import { highlight } from "./highlight.js";
+import { ItemSyntax } from "./item-syntax.js";
 import { type Candidate, openingFunction } from "./opening.js";
 import type { FunctionData, ListedFunction, PageData } from "./payload/data.js";
 import { packSource } from "./payload/packed-source.js";
@@ -38,16 +39,14 @@ export async function toHtml(
   const crates = [...new Set(bodies.map(({ crate }) => crate))];
   const indices = new Map(bodies.map(({ entry }, index) => [entry, index]));
   const functions: Candidate[] = [];
+  const syntax = new ItemSyntax();
   for (const { crate, entry } of bodies) {
     const family = bodiesOfFunction(crate, entry);
     const relatives = family.flatMap((it) => indices.get(it) ?? []);
     const root = family[0] ?? entry;
     const { span } = root;
     const source = span && (await readSource(crate, span.file));
-    const item =
-      span &&
-      source &&
-      nodesAtEnd(source, span).find(({ type }) => /^(?:function|const|static)_item$/.test(type));
+    const item = span && source && (await syntax.of(crate, root, span, source));
     // A closure is shown within its function. An attribute or a macro may have moved either's span.
     const { line = 1, endLine = 0 } = item
       ? { line: item.start.line, endLine: item.end.line }

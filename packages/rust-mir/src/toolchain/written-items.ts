@@ -30,13 +30,25 @@ export async function writtenItems(
     const entries = entry.span?.file === source.name ? bodiesOfFunction(crate, entry) : [];
     if (!entry.span || entries[0] !== entry) return [];
     const range = rangeOf(entry.span);
-    const node = itemAround(source, range);
+    const node = itemAround(source, range) ?? holderOfPassedCode(source, entries);
     if (!node) return [{ range, entries }];
     // Macros such as tracing's put constants and statics of their own into a function, and `#[test]` one beside it.
     if (node.type === "function_item" && entry.kind === "constant") return [];
     return [{ range: { start: node.start, end: node.end }, entries }];
   });
   return { source, items };
+}
+
+/** Where the signature is a macro's or an attribute's, the call or function that gave it its code. */
+function holderOfPassedCode(source: SourceFile, entries: readonly BodyEntry[]): SyntaxNode | undefined {
+  const passed = entries.find(({ passedCode }) => passedCode?.file === source.name)?.passedCode;
+  const [{ span }] = entries;
+  if (!passed || !span) return undefined;
+  const around = nodesAround(source.root, rangeOf(passed));
+  // A macro that is given only an expression has most of the function in its definition.
+  const isMost = passed.endLine - passed.line >= span.endLine - span.line;
+  const call = isMost ? around.findLast(({ type }) => type === "macro_invocation") : undefined;
+  return around.find(({ type }) => ITEM.test(type)) ?? call;
 }
 
 /** The item that a body ends in. An attribute may have moved its start. */
