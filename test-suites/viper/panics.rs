@@ -78,6 +78,9 @@ pub mod sequences {
     pub fn halves(s: &[u8]) -> u8 { if s.len() < 4 { return 0; } let (a, b) = s.split_at(2); a[1] & b[1] & s[1..=2][1] }
     pub fn pattern(s: &[u8]) { if let [_, rest @ ..] = s { assert!(rest.len() + 1 == s.len()); } }
     pub fn text(s: &str) -> &str { if s.len() > 1 { &s[1..] } else { s } } //~ bounds
+    pub fn after_ascii(s: &str) -> &str { if s.as_bytes().first() == Some(&b'=') { &s[1..] } else { s } }
+    pub fn after_other(s: &str) -> &str { if s.as_bytes().first() == Some(&0xc3) { &s[1..] } else { s } } //~ bounds
+    pub fn spare(v: &Vec<u8>) -> usize { v.capacity() - v.len() }
     pub fn one_more(v: &[Pos]) -> usize { v.len() + 1 }
     pub fn one_more_of_nothing(v: &[((), [u8; 0])]) -> usize { v.len() + 1 } //~ overflow
     pub fn length_survives(s: &mut [u8]) -> u8 { if s.is_empty() { return 0; } touch(s); s[0] }

@@ -6,7 +6,7 @@ import { type Expr, type Sort, sortOf, subexpressions } from "../viper/ast.js";
 import { apply, as, atMost, conditional, equal, implies, literal, type Term, TRUE } from "../viper/build.js";
 import { fits, integerType, USIZE } from "./integers.js";
 import { type Output, soleVariable } from "./script.js";
-import { hasFixedLength, length } from "./sequences.js";
+import { beforeUpdates, hasFixedLength, length } from "./sequences.js";
 import { greatestLength } from "./sizes.js";
 import { final, isConstructed, MUT, sortOfType, transparent, UNIT } from "./snapshots.js";
 import type { Call, ValueOptions } from "./specification.js";
@@ -48,6 +48,7 @@ export class Machine {
   };
   private readonly names = new Map<Local, string>();
   private readonly unknowns = new Set<Expr>();
+  private readonly originals = new Map<Expr, Expr>();
   private readonly parameters = new Map<string, Expr>();
 
   constructor(
@@ -82,6 +83,8 @@ export class Machine {
   /** What follows may rely on the claim, since a run that breaks it ends here. */
   check(claim: Term, kind: CheckKind, message: string, span?: Span): void {
     if (kind === "overflow" && this.options.assumeNoOverflow) return;
+    // That an earlier iteration passed its checks is true, but would bring all of its values into the proof.
+    if (this.supposition) return;
     const guarded = implies(this.state.reach.condition, claim);
     if (this.isReplaying) this.assume(claim);
     else if (guarded !== TRUE)
@@ -96,7 +99,10 @@ export class Machine {
 
   /** A variable for a value. */
   name(name: string, value: Expr): Expr {
-    return sizeOf(value) === 1 ? value : this.output.declare(name, sortOf(value), value, this.point);
+    if (sizeOf(value) === 1) return value;
+    const named = this.output.declare(name, sortOf(value), value, this.point);
+    if (beforeUpdates(value) !== value) this.originals.set(named, this.originalOf(value));
+    return named;
   }
 
   /** An equal expression that is small enough to be repeated. */
@@ -159,9 +165,15 @@ export class Machine {
   /** The length of an array, slice, `Vec` or string. */
   lengthOf(value: Expr, ty: Ty): Expr {
     if (ty.kind === "array") return this.count(ty.length);
-    const size = this.name("len", length(value));
+    const size = this.name("len", length(this.originalOf(value)));
     this.assume(atMost(size, greatestLength(this.body, ty)), size);
     return size;
+  }
+
+  /** A sequence of the same length. A bounds check on it does not bring the elements that were written into the proof. */
+  private originalOf(sequence: Expr): Expr {
+    const base = beforeUpdates(sequence);
+    return this.originals.get(base) ?? base;
   }
 
   /** The `N` of `[T; N]`. */

@@ -97,6 +97,12 @@ export function length(sequence: Term): Expr {
   return apply(LENGTH, sequence);
 }
 
+/** The sequence of which this one is some `update`s. */
+export function beforeUpdates(sequence: Expr): Expr {
+  const updated = argumentsOf(sequence, UPDATE);
+  return updated ? beforeUpdates(updated[0]) : sequence;
+}
+
 export function element(sequence: Term, index: Term): Expr {
   return apply(ELEMENT, sequence, index);
 }
@@ -133,9 +139,15 @@ export function isInBounds(index: Term, size: Term): Expr {
 
 const STARTS_CHARACTER = uninterpreted("startsCharacter", ["Value", "Int"], "Bool");
 
-/** Whether a string may be cut at an offset that lies in it. */
+/** Whether a string may be cut at an offset that lies in it. It may on either side of an ASCII byte. */
 export function isBoundary(text: Expr, offset: Term): Expr {
-  return or(equal(offset, 0), equal(offset, length(text)), apply(STARTS_CHARACTER, text, offset));
+  const besideAscii = [offset, minus(offset, 1)].map((it) => less(element(text, it), 0x80));
+  return or(
+    equal(offset, 0),
+    equal(offset, length(text)),
+    apply(STARTS_CHARACTER, text, offset),
+    ...besideAscii,
+  );
 }
 
 export function utf8Length(character: Term): Expr {

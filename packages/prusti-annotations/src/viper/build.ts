@@ -149,8 +149,20 @@ export const minus = onIntegers("-", (a, b) => a - b, 0n);
 export const times = onIntegers("*", (a, b) => a * b, 1n);
 export const quotient = onIntegers("\\", (a, b) => (b ? (a - euclideanRemainder(a, b)) / b : undefined), 1n);
 export const modulo = onIntegers("%", (a, b) => (b ? euclideanRemainder(a, b) : undefined));
-export const less = onIntegers("<", (a, b) => a < b);
+const below = onIntegers("<", (a, b) => a < b);
 export const atMost = onIntegers("<=", (a, b) => a <= b);
+
+/** It folds `x % 64 < 64`, the check of a masked index: divisions are what the solver finds hardest. */
+export function less(a: Term, b: Term): Expr {
+  const [left, right] = [as("Int", a), as("Int", b)];
+  const modulus = left.kind === "binary" && left.operator === "%" ? left.right : undefined;
+  const isMasked =
+    modulus?.kind === "integer" &&
+    right.kind === "integer" &&
+    modulus.value > 0n &&
+    modulus.value <= right.value;
+  return isMasked ? TRUE : below(left, right);
+}
 
 /** `low <= term <= high`. */
 export function between(low: Term, term: Term, high: Term): Expr {

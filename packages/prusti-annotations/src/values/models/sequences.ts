@@ -2,7 +2,18 @@
 import type { Ty } from "@pcg/rust-mir";
 import { standardName } from "../../types.js";
 import type { Expr } from "../../viper/ast.js";
-import { and, atMost, conditional, equal, less, literal, minus, plus, type Term } from "../../viper/build.js";
+import {
+  and,
+  atMost,
+  between,
+  conditional,
+  equal,
+  less,
+  literal,
+  minus,
+  plus,
+  type Term,
+} from "../../viper/build.js";
 import {
   concat,
   element,
@@ -15,6 +26,7 @@ import {
   subslice,
   update,
 } from "../sequences.js";
+import { greatestLength } from "../sizes.js";
 import { final, MUT, pointee, RANGE, snapshotOf, tuple, UNIT } from "../snapshots.js";
 import {
   clonesByValue,
@@ -217,6 +229,11 @@ export const growable: Models = {
   new: empty,
   with_capacity: empty,
   clear: onSequence((self) => self.becomes(sequenceOf([]))),
+  capacity: onSequence((self, { machine, resultType }) => {
+    const capacity = machine.unknown(resultType, "capacity");
+    machine.assume(between(self.size, capacity, greatestLength(machine.body, self.ty)), capacity);
+    return capacity;
+  }),
   reserve: unchanged,
   reserve_exact: unchanged,
   shrink_to_fit: unchanged,
