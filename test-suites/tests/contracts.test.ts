@@ -27,14 +27,28 @@ const workspace = folderWith({
         predicate! { pub fn is_empty(&self) -> bool { self.cents == 0 } }
     }
 }
-pub use account::Account;`,
+pub use account::Account;
+pub trait Priced {
+    #[prusti_contracts::pure]
+    fn price(&self) -> u32 { 0 }
+}
+pub trait Cheap {}
+#[prusti_contracts::ensures(result == item.price())]
+#[prusti_contracts::refine_spec(where P: Cheap, [requires(item.price() < 5)])]
+#[prusti_contracts::requires(false)]
+pub fn charge<P: Priced>(item: &P) -> u32 { item.price() }`,
   "shop/Cargo.toml": manifest("shop", `${DEPENDENCY}bank = { path = "../bank" }`),
   "shop/src/main.rs": `fn main() {
     let mut account = bank::Account::new(5);
     account.take(5);
     prusti_contracts::prusti_assert!(account.is_empty());
     account.take(1);
-}`,
+}
+use {bank::*, prusti_contracts::*};
+struct Pear;
+impl Cheap for Pear {}
+impl bank::Priced for Pear { fn price(&self) -> u32 { 3 } }
+fn sells() { assert!(bank::charge(&Pear) == 3) }`,
 });
 
 let observed: ReturnType<typeof observeRuns>;

@@ -134,3 +134,17 @@ pub fn content(b: Byte) -> u8 { b.0 }
 #[requires(forall(|b: Byte| content(b) <= 255))]
 #[ensures(content(Byte(x + 1)) <= 255 ==> x < 255)] //~ postcondition
 pub fn quantifies_over_a_struct(x: u8) {}
+
+pub struct Unit<T>(T);
+pub mod elsewhere {
+    use prusti_contracts::*;
+    impl<T> super::Unit<T> {
+        #[pure]
+        #[trusted]
+        pub fn times(n: usize) -> usize { n * std::mem::size_of::<T>() }
+    }
+}
+pub fn instances_differ() {
+    assert!(Unit::<u8>::times(1) == Unit::<u8>::times(1));
+    assert!(Unit::<u8>::times(1) == Unit::<u16>::times(1)); //~ assertion
+}

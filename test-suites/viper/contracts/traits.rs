@@ -84,3 +84,10 @@ pub fn namesakes() {
     elsewhere::split(0);
     Square.split(0); //~ precondition
 }
+
+#[extern_spec]
+mod std { mod process { #[ensures(result > 0)] pub fn id() -> u32; } }
+pub fn in_a_module() {
+    assert!(std::process::id() > 0);
+    assert!(std::process::id() > 1); //~ assertion
+}

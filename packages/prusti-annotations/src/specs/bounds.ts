@@ -177,7 +177,12 @@ export class Bounds {
   /** Another crate may see a trait through a re-export. */
   private pathOf(written: string, from: SpecifiedItems): string {
     if (from.traits.has(written)) return `${from.name}::${written}`;
-    const crate = this.crates.find((it) => it !== from && written.startsWith(`${it.name}::`));
+    // A name from one of several globs is written `_::{use a::*, b::*}::Name`.
+    const imports = /^_::\{use ([^{}]*)\}/.exec(written)?.[1].split(", ") ?? [written];
+    const sources = imports.filter((it) => it !== "prusti_contracts::*");
+    const crate = this.crates.find(
+      (it) => it !== from && sources.length > 0 && sources.every((path) => path.startsWith(`${it.name}::`)),
+    );
     const [exported, ...others] = [...(crate?.traits ?? [])].filter(
       (it) => lastSegment(it) === lastSegment(written),
     );

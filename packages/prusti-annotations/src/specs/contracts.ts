@@ -79,8 +79,8 @@ export class Contracts {
     private readonly constants: ReadonlyMap<SpecifiedItems, Constants>,
   ) {
     this.crates = [...constants.keys()];
-    this.cycles = new Cycles(new Workspace(this.crates));
     this.own = this.crates.find(({ specified }) => specified.plain === crate.handle);
+    this.cycles = new Cycles(new Workspace(this.crates, this.own));
   }
 
   /** `specified` has the crate itself, and the others whose contracts it may use. */
@@ -98,7 +98,7 @@ export class Contracts {
   of(pcg: Pcg, options: ContractOptions = {}): SpecifiedBody {
     const { cycles, own, crate } = this;
     const item = this.itemOf(pcg.body);
-    const workspace = new Workspace(this.crates, item);
+    const workspace = new Workspace(this.crates, own, item);
     const target = item && pcg.body.kind === "function" ? workspace.ownTarget(item, pcg.body) : undefined;
     const asyncFunction = item?.declared.isAsync ? this.asyncFunctionOf(pcg.body) : undefined;
     const used = new Set<Item>();

@@ -28,6 +28,8 @@ export interface Callee {
   readonly args: readonly Type[];
   /** Those of the function itself. */
   readonly ownArgs: readonly Type[];
+  /** What the caller's own parameters stand for. A path such as `m::<impl P<T>>::f` has nothing put in for them. */
+  readonly surroundings?: readonly Type[];
   /** The types of its arguments, and then that of its result. */
   readonly signature: readonly Type[];
   readonly from: SpecifiedItems | undefined;
@@ -56,12 +58,11 @@ export function calleeIn(
   signature: readonly (Ty | undefined)[],
   from: SpecifiedItems | undefined,
 ): Callee {
-  // The impl's own arguments are printed inside such a path, where nothing is put in for them.
-  const hidden = path.name.includes("<impl ") && signature.length === 1 ? [...scope.bindings.values()] : [];
   return {
     path: canonicalPath(path.name),
     self: path.self && typeIn(scope, path.self),
-    args: [...argumentsIn(scope, path.args.slice(0, path.inherited ?? 0)), ...hidden],
+    args: argumentsIn(scope, path.args.slice(0, path.inherited ?? 0)),
+    surroundings: [...scope.bindings.values()],
     ownArgs: argumentsIn(scope, path.args.slice(path.inherited ?? 0)),
     signature: signature.map((it) => typeIn(scope, it ?? typeFromText("()"))),
     from,
@@ -87,9 +88,10 @@ export class Workspace {
   readonly bounds: Bounds;
   private readonly byName = new Map<string, Item[]>();
 
-  /** Calls are resolved under the bounds of `verified`. */
+  /** Calls are resolved for the crate `own`, under the bounds of its function `verified`. */
   constructor(
     readonly crates: readonly SpecifiedItems[],
+    private readonly own: SpecifiedItems | undefined,
     verified?: Item,
   ) {
     this.bounds = new Bounds(crates, verified);
@@ -120,7 +122,10 @@ export class Workspace {
     if (item.body) match(signatureOf(genericScope(item.crate.name, item.body)), callee.signature, bindings);
     // A trait's method needs no signature to tell its instance, and `Self::Item` may be written in two ways there.
     const lists = [callee.self ? [callee.self] : callee.signature, callee.args, callee.ownArgs];
-    const instance = `${item.key}<${lists.map((it) => it.map(textOf).join(", ")).join("; ")}>`;
+    const parameters = (item.has("extern_spec") ? item.declared.generics : item.header)?.parameters;
+    const isHidden = callee.path.includes("<impl ") && !parameters?.every((it) => bindings.has(it));
+    if (isHidden) lists.push(callee.surroundings ?? []);
+    const instance = `${item.key}${isHidden ? callee.path : ""}<${lists.map((it) => it.map(textOf).join(", ")).join("; ")}>`;
     if (instance.length > LONGEST_INSTANCE)
       throw new UnsupportedError(`a recursion of \`${item.path}\` with ever larger types`);
     const keepsDefault = impls.length === 0 && inherited && this.bounds.seesAllImplsOf(inherited, callee);
@@ -130,7 +135,7 @@ export class Workspace {
       inherited: item === inherited ? undefined : inherited,
       isResolved,
       bindings,
-      args: callee.path.includes("<impl ") ? [] : callee.args,
+      args: callee.args,
       ownArgs: callee.ownArgs,
       instance,
       signature: callee.signature,
@@ -179,7 +184,11 @@ export class Workspace {
 
   /** The impls of a trait's method that may be for a call's types. */
   implsFor(callee: Callee): { item: Item; fit: Fit }[] {
-    return this.namesakesOf(callee)
+    // A library's clause on `T` may mean an impl of the binary that calls it.
+    const namesakes = [callee.from, this.own].flatMap((from) =>
+      this.namesakesOf({ path: callee.path, from }),
+    );
+    return [...new Set(namesakes)]
       .filter((it) => it.declared.parent === "impl" && !it.has("extern_spec"))
       .map((item) => ({ item, fit: this.matchImpl(item, callee, new Map()) }))
       .filter(({ fit }) => fit !== "no");
