@@ -130,3 +130,7 @@ impl u8 { #[pure] fn count_ones(self) -> u32; }
 #[ensures(x.count_ones() <= 8)]
 #[ensures(x.count_ones() == y.count_ones())] //~ postcondition
 pub fn pure_with_a_model(x: u8, y: u8) {}
+
+#[ensures(result <= n)] //~ postcondition
+pub fn needs_an_invariant(n: u8) -> u8 { let mut i = n; while i > 1 && i % 2 == 0 { i /= 2 } i }
+pub fn needs_none(n: u8) { let mut i = n; while i > 1 && i % 2 == 0 { i /= 2 } assert!(i <= n) }

@@ -177,10 +177,12 @@ export class Contracts {
       },
     };
     const scope = genericScope(crate.name, pcg.body);
+    const isSpecified =
+      annotations.length > 0 || item?.hasContract || (item && workspace.inheritedBy(item)?.hasContract);
     const specification: Specification = {
       contract,
       contractOf: (path, point) => inCode.at(path, { pcg, point, scope, crate: own }),
-      annotations: [...annotations, ...implicitInvariants(pcg, annotations)],
+      annotations: [...annotations, ...implicitInvariants(pcg, annotations, !isSpecified)],
     };
     const reliances = (): Reliance[] => [
       ...[...used]

@@ -4,7 +4,8 @@ import type { LoopInvariant, Pcg } from "@pcg/pcg-core";
 import type { BlockId, Point } from "@pcg/rust-mir";
 import type { Assertion } from "../values/specification.js";
 
-export function implicitInvariants(pcg: Pcg, written: readonly Assertion[]): Assertion[] {
+/** With `infers`, such a loop also keeps what pcg finds out about its numbers. Prusti would ask for an invariant. */
+export function implicitInvariants(pcg: Pcg, written: readonly Assertion[], infers: boolean): Assertion[] {
   const { body, facts } = pcg;
   const loopAt = (point: Point): BlockId | undefined =>
     pcg.loops().findLast((it) => it.blocks.includes(facts.cfg.blockOf[point]))?.head;
@@ -12,7 +13,7 @@ export function implicitInvariants(pcg: Pcg, written: readonly Assertion[]): Ass
   return pcg.loops().flatMap((loop) => {
     const block = specified.includes(loop.head) ? undefined : behindGuard(pcg, loop);
     if (block === undefined) return [];
-    return [{ kind: "invariant", point: body.blocks[block].start, isImplicit: true, clauses: () => [] }];
+    return [{ kind: "invariant", point: body.blocks[block].start, isImplicit: infers, clauses: () => [] }];
   });
 }
 
