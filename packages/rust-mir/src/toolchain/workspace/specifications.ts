@@ -2,6 +2,7 @@
 // clause that moves a value or reads a lent place changes no verdict on the program.
 import { copyFileSync, existsSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
+import { stripVTControlCharacters } from "node:util";
 import { cacheFolder, digest, readEntry, readIfPresent, writeEntry } from "../cache/entries.js";
 import type { AttributedFunction, AttributedItems } from "../definitions/tool-attributes.js";
 import type { ImplOrTrait } from "../definitions/trait-bounds.js";
@@ -81,13 +82,19 @@ export async function dumpSpecifications(
     const unit = await dumpAlone(request, rustc, { ...options, keepRejected: true, keepUnchecked: true });
     const stderr = unit.failure?.stderr ?? "";
     if (crate.unit.failure?.needs !== "any errors" && !errorsIn(stderr).every(isBorrowError))
-      throw new BuildError(request.target, render(stderr), compileErrors(diagnosticsIn(stderr)));
+      throw new BuildError(
+        request.target,
+        stripVTControlCharacters(render(stderr)),
+        compileErrors(diagnosticsIn(stderr)),
+      );
     return unit;
   };
   const unit = await build(args).catch((error: unknown) => {
     // A clause may name a `predicate!` of a dependency, which only that one's specified build has.
     if (!(error instanceof BuildError) || !options.dependencies?.length) throw error;
-    return build(options.dependencies.reduce(linkedTo, args));
+    // rustc may load that build first, and must then find the `prusti-contracts` that it depends on.
+    const contracts = ["-L", `dependency=${dirname(extern.split(/=(.*)/)[1])}`];
+    return build([...options.dependencies.reduce(linkedTo, args), ...contracts]);
   });
   const kept = join(unit.folder, "attributed-items");
   const items =
