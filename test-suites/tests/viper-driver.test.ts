@@ -8,7 +8,7 @@ import { folderWith, ROOT, run, suite, until } from "./support.js";
 
 let verifier: Verifier;
 /** Only the test of a time-out shortens the limit, so that no other depends on the load. */
-const options = { seconds: 300, cache: true };
+const options = { seconds: 300, cache: true, onProgress: vi.fn() };
 const TMPDIR = folderWith({});
 beforeAll(async () => {
   await installVerifier();
@@ -67,6 +67,10 @@ test("a time-out costs only its own method, once, and is not kept", async () => 
     { verified: true },
   ]);
   expect(sent()).toEqual(["before,slow_one,after", "after"]);
+  expect(options.onProgress.mock.calls.slice(-2)).toEqual([
+    [0, 3],
+    [2, 3],
+  ]);
   const stop = new AbortController();
   const again = verifier.verify(proofs, stop.signal);
   await until(() => sent().length > 2);

@@ -104,6 +104,7 @@ pub fn triangle(n: u32) -> u32 {
 pub fn loops_without_invariants(n: u8, mut go: bool) {
     let (mut last, mut i) = (Some(0), 0);
     while go { last = Some(1); go = false }
+    for _ in 0..n { last = Some(1) }
     while i < n { i += 1 }
     assert!(last.unwrap() <= 1 && i == n);
     assert!(last == Some(0)); //~ assertion

@@ -90,7 +90,13 @@ export async function runLocally<R>(
       if (!done) {
         done = {
           kind: "done",
-          result: await batch.work({ target, bodies: selectBodies(crates, flags.function), pool, signal }),
+          result: await batch.work({
+            target,
+            bodies: selectBodies(crates, flags.function),
+            pool,
+            signal,
+            onProgress: (it) => progress.doing(it),
+          }),
           skipped: flags.function === undefined ? crates.flatMap((it) => it.skipped).length : 0,
           errors: [...new Set(crates.flatMap((it) => it.errors.map(describeError)))],
         };

@@ -23,6 +23,8 @@ export interface Work {
   readonly bodies: readonly Found[];
   readonly pool: Pool;
   readonly signal: AbortSignal;
+  /** Names what the user is waiting for. */
+  readonly onProgress?: (activity: string) => void;
 }
 
 export interface Batch<R> {

@@ -2,6 +2,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { installVerifier, prepareVerifier, Verifier, VerifierError } from "@pcg/prusti-annotations";
 import { type Batch, runBatch } from "../batch/batch.js";
+import type { Work } from "../batch/outcome.js";
 import { conclude, lost } from "../batch/report.js";
 import { EXIT, UsageError } from "../errors.js";
 import { dumpOptions, type Flags, type Invocation, limitsOf } from "../options.js";
@@ -29,6 +30,8 @@ export function viperBatch(flags: ViperFlags, invocation: Invocation): Batch<Sum
   const settings = { borrowChecker, limits: limitsOf(flags), prove, assumeNoOverflow };
   const build = dumpOptions(flags, invocation);
   let starting: Promise<Verifier> | undefined;
+  let report: Work["onProgress"];
+  const onProgress = (done: number, all: number): void => report?.(`verifying: ${done}/${all} bodies`);
   return {
     command: "viper",
     cacheKey: [
@@ -39,8 +42,9 @@ export function viperBatch(flags: ViperFlags, invocation: Invocation): Batch<Sum
       assumeNoOverflow,
     ],
     work: async (work) => {
+      report = work.onProgress;
       try {
-        if (verify) starting ??= Verifier.start({ viper, z3, jobs, seconds, cache });
+        if (verify) starting ??= Verifier.start({ viper, z3, jobs, seconds, cache, onProgress });
         return await proveTarget(work, { settings, build, verifier: await starting, keepsPrograms });
       } catch (error) {
         // No other target would fare better.

@@ -19,10 +19,16 @@ export function implicitInvariants(pcg: Pcg, written: readonly Assertion[], infe
 
 /** The block after the last way out that every iteration passes before it branches. */
 function behindGuard(pcg: Pcg, { head, blocks }: LoopInvariant): BlockId | undefined {
+  const { cfg } = pcg.facts;
+  // The `None` arm of a `for` counts among its blocks, by an edge to the next arm that no run takes.
+  const repeating = new Set([head]);
+  for (const to of repeating)
+    for (const from of cfg.predecessors[to])
+      if (blocks.includes(from) && cfg.normalSuccessors(from).includes(to)) repeating.add(from);
   let found: BlockId | undefined;
   for (let block = head; ; ) {
-    const successors = pcg.facts.cfg.normalSuccessors(block);
-    const [next, ...others] = successors.filter((it) => blocks.includes(it));
+    const successors = cfg.normalSuccessors(block);
+    const [next, ...others] = successors.filter((it) => repeating.has(it));
     if (next === undefined || others.length > 0 || pcg.loops().some((it) => it.head === next)) return found;
     if (successors.length > 1 && pcg.body.blocks[block].terminator.kind === "switchInt") found = next;
     block = next;

@@ -15,6 +15,8 @@ export interface VerifierOptions extends VerifierPaths {
   readonly seconds?: number;
   /** Keeps verdicts in pcg's cache, and starts Java only for a proof that has none there. Off by default. */
   readonly cache?: boolean;
+  /** Told how many proofs of a call have their verdicts, whenever Silicon starts on a file. */
+  readonly onProgress?: (done: number, all: number) => void;
 }
 
 /** Silicon gives models only with another, slower way of handling permissions. */
@@ -80,6 +82,7 @@ export class Verifier {
     const lane = async (): Promise<void> => {
       for (let batch = batches.shift(); batch; batch = batches.shift()) {
         signal?.throwIfAborted();
+        this.options.onProgress?.(proofs.filter((it) => !isOpen(it)).length, proofs.length);
         const given = await new BatchRun(batch, seconds, flags).on(await this.runningServer(), signal);
         for (const [proof, verdict] of given) {
           verdicts.set(proof, verdict);
