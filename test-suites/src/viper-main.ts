@@ -119,7 +119,7 @@ async function runs(): Promise<void> {
       complain(`${observed[i].file}:${line} is reached, but \`assert false\` holds there`);
   if (probed.length > 0)
     console.log(
-      `Reached blocks: ${probed.reduce((total, it) => total + it.blocks, 0)}, vacuous: ${probed.flatMap((it) => it.vacuous).length}`,
+      `Reached blocks: ${probed.reduce((total, it) => total + it.blocks, 0)}, undecided besides: ${probed.reduce((total, it) => total + it.undecided, 0)}, vacuous: ${probed.flatMap((it) => it.vacuous).length}`,
     );
   const sum = (count: (verdict: (typeof verdicts)[number]) => number): number =>
     verdicts.reduce((total, it) => total + count(it), 0);

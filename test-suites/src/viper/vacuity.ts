@@ -1,12 +1,14 @@
 // Catches a proof that holds only because its assumptions contradict each other: in a block that a real run
 // reaches, `assert false` must fail, among the permissions and among the values.
 import { analyse } from "@pcg/pcg-core";
-import { encode, type Proof, UnsupportedError, type Verifier } from "@pcg/prusti-annotations";
+import { encode, type Proof, type Verifier } from "@pcg/prusti-annotations";
 import { dump, readConstants, sourceMapOf } from "@pcg/rust-mir/toolchain";
 import type { Observed } from "./runs.js";
 
 export interface Probed {
   readonly blocks: number;
+  /** The reached blocks of functions on which Viper gave up, which `blocks` leaves out. */
+  readonly undecided: number;
   /** A line of each reached block in which `assert false` holds. */
   readonly vacuous: readonly number[];
 }
@@ -29,24 +31,20 @@ export async function probeReached(
       const first = points.find((point) => map.spanAt(point)?.line === line);
       if (first !== undefined) lineOfBlock.set(map.body.blocks[pcg.facts.cfg.blockOf[first]].start, line);
     }
-    try {
-      const proof = encode(pcg, [], {
-        prove: "panics",
-        probeReachability: true,
-        constants: (it) => constants(map.body, it),
-      });
-      // Other probes and checks would only cost time. What follows a check assumes it either way.
-      const lines = proof.lines
-        .filter(({ check }) => check?.kind !== "reachable" || lineOfBlock.has(check.point))
-        .map((it) =>
-          it.check?.part === "values" && it.check.kind !== "reachable"
-            ? { ...it, text: it.text.replace("assert", "inhale") }
-            : it,
-        );
-      subjects.push({ proof: tamper({ ...proof, lines }), lineOfBlock });
-    } catch (error) {
-      if (!(error instanceof UnsupportedError)) throw error;
-    }
+    const proof = encode(pcg, [], {
+      prove: "panics",
+      probeReachability: true,
+      constants: (it) => constants(map.body, it),
+    });
+    // Other probes and checks would only cost time. What follows a check assumes it either way.
+    const lines = proof.lines
+      .filter(({ check }) => check?.kind !== "reachable" || lineOfBlock.has(check.point))
+      .map((it) =>
+        it.check?.part === "values" && it.check.kind !== "reachable"
+          ? { ...it, text: it.text.replace("assert", "inhale") }
+          : it,
+      );
+    subjects.push({ proof: tamper({ ...proof, lines }), lineOfBlock });
   }
   const verdicts = await verifier.verify(subjects.map(({ proof }) => proof));
   const decided = subjects.flatMap(({ proof, lineOfBlock }, i) => {
@@ -66,6 +64,7 @@ export async function probeReached(
   });
   return {
     blocks: decided.length,
+    undecided: subjects.reduce((sum, it) => sum + it.lineOfBlock.size, 0) - decided.length,
     vacuous: decided.filter(({ parts }) => parts.size < 2).map(({ line }) => line),
   };
 }
