@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import { basename, resolve, sep } from "node:path";
 import { setImmediate } from "node:timers/promises";
-import { descendants, encloses, type Position } from "@pcg/rust-mir";
+import { encloses, type Position, type SyntaxNode } from "@pcg/rust-mir";
 import {
   type Crate,
   DamagedCacheError,
@@ -141,9 +141,7 @@ export class Builds {
     if (!existsSync(file.path)) return undefined;
     const compiled = file.itemsOf("main");
     const root = compiled[0]?.source.root ?? (await parseSyntaxWithMacroArguments(readLines(file.path)));
-    return descendants(root, "function_item").findLast(
-      (it) => !compiled.some(({ range }) => encloses(range, it)),
-    )?.start;
+    return outerFunctions(root).findLast((it) => !compiled.some(({ range }) => encloses(range, it)))?.start;
   }
 
   /** Gives new items to a file, and to the crate's other files with borrow errors, which become known by that. */
@@ -213,4 +211,9 @@ export class Builds {
     this.workspaces.set(key, workspace);
     return workspace;
   }
+}
+
+/** It does not look into them, which would have each one parsed while a hover waits. */
+function outerFunctions(node: SyntaxNode): SyntaxNode[] {
+  return node.type === "function_item" ? [node] : node.children.flatMap(outerFunctions);
 }

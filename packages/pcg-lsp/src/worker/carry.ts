@@ -12,17 +12,26 @@ export class EditorText {
   /** Most editors keep a byte-order mark to themselves. rustc never counts it. */
   private readonly hasMark: boolean;
   private readonly matches = new WeakMap<readonly string[], readonly (number | undefined)[]>();
+  /** Each question asks for those of all the file's items. */
+  private readonly carries = new WeakMap<Range, Carry>();
 
   constructor(text: string) {
     this.hasMark = text.startsWith("\uFEFF");
     this.lines = text.slice(+this.hasMark).split(/\r\n|\r|\n/);
   }
 
+  /** For one item of a compiled text. */
+  carry(compiled: readonly string[], item: Range): Carry {
+    const carry = this.carries.get(item) ?? this.newCarry(compiled, item);
+    this.carries.set(item, carry);
+    return carry;
+  }
+
   /**
-   * For one item of a compiled text. A diff may pair the `}` of an untouched function with that of a new
+   * A diff may pair the `}` of an untouched function with that of a new
    * one beside it, so an item whose lines all stand together is carried as a whole.
    */
-  carry(compiled: readonly string[], item: Range): Carry {
+  private newCarry(compiled: readonly string[], item: Range): Carry {
     const matches = this.matches.get(compiled) ?? matchLines(compiled, this.lines);
     this.matches.set(compiled, matches);
     const first = item.start.line - 1;

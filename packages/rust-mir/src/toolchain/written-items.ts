@@ -1,7 +1,15 @@
 // Which bodies stand for each function and constant of a file, without parsing a dump.
 import { existsSync, realpathSync } from "node:fs";
 import { resolve } from "node:path";
-import { nodesAround, type Range, rangeOf, type SourceFile, type SyntaxNode } from "../source/syntax.js";
+import {
+  comparePositions,
+  encloses,
+  nodesAround,
+  type Range,
+  rangeOf,
+  type SourceFile,
+  type SyntaxNode,
+} from "../source/syntax.js";
 import type { BodyEntry } from "./dumps/body-entry.js";
 import type { Crate } from "./dumps/crate.js";
 import { bodiesOfFunction, readSource } from "./source-maps.js";
@@ -54,6 +62,12 @@ function holderOfPassedCode(source: SourceFile, entries: readonly BodyEntry[]): 
 /** The item that a body ends in. An attribute may have moved its start. */
 function itemAround({ root }: SourceFile, range: Range): SyntaxNode | undefined {
   const { end } = range;
-  const around = nodesAround(root, { start: { line: end.line, column: end.column - 1 }, end });
-  return around.find(({ type }) => ITEM.test(type));
+  const last = { start: { line: end.line, column: end.column - 1 }, end };
+  let item: SyntaxNode | undefined;
+  for (let node: SyntaxNode | undefined = root; node; node = node.children.find((it) => encloses(it, last))) {
+    if (ITEM.test(node.type)) item = node;
+    // To look into a function's block would have it parsed, and so all of the file.
+    if (item === node && comparePositions(node.end, end) === 0) break;
+  }
+  return item;
 }
