@@ -139,7 +139,8 @@ describe("after a save", () => {
 async function withHangingBuild(params) {
   const file = fileWith(TOUR);
   const flag = join(file, "../hang");
-  const before = `case "$*" in *dump-mir*) [ -e ${flag} ] && tail -f ${flag};; esac`;
+  // A hover may ask rustc about a type, in a probe that dumps too.
+  const before = `case "$*" in *dumped*) ;; *dump-mir*) [ -e ${flag} ] && tail -f ${flag};; esac`;
   const editor = await editing(file, params, { RUSTC: wrappedRustc({ before }) });
   writeFileSync(flag, "");
   await editor.type(file, "a * 2", "a * 3");
