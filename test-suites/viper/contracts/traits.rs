@@ -91,3 +91,21 @@ pub fn in_a_module() {
     assert!(std::process::id() > 0);
     assert!(std::process::id() > 1); //~ assertion
 }
+
+#[extern_spec]
+impl<T, A: ::std::alloc::Allocator> ::std::collections::LinkedList<T, A> {
+    #[pure]
+    pub fn len(&self) -> usize;
+    #[ensures(self.len() == old(self.len()) + 1)]
+    pub fn push_front(&mut self, element: T);
+}
+pub fn with_an_allocator(list: &mut ::std::collections::LinkedList<u8>) {
+    list.push_front(1);
+    assert!(list.len() > 0);
+    assert!(list.len() > 1); //~ assertion
+}
+
+#[requires(code > 0)]
+#[ensures(false)]
+pub fn halts(code: u8) -> ! { loop {} }
+pub fn halts_badly() { halts(0) } //~ precondition

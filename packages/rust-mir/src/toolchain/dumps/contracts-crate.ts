@@ -12,10 +12,11 @@ export const CONTRACTS_CRATE = "prusti_contracts";
 /** What a lone file gets: the release that Prusti's user guide describes. */
 export const SUPPLIED_VERSION = "0.2.0";
 /** What the expansions of the macros need. */
-export const TOOL_FLAGS = [
-  "-Zcrate-attr=feature(register_tool,stmt_expr_attributes)",
-  "-Zcrate-attr=register_tool(prusti)",
-];
+export const TOOL_FEATURES: readonly string[] = ["register_tool", "stmt_expr_attributes"];
+
+export function toolFlags(features: readonly string[]): string[] {
+  return [`-Zcrate-attr=feature(${features.join()})`, "-Zcrate-attr=register_tool(prusti)"];
+}
 
 export interface ContractsCrate {
   readonly source: { readonly version: string } | { readonly path: string };
@@ -102,7 +103,7 @@ async function runCargo(
   const args = ["rustc", "--package=prusti-contracts", "--lib", "--profile=check", "--target-dir", output];
   args.push("--message-format=json-render-diagnostics", `--target=${targetTriple ?? rustc.host}`);
   if (offline) args.push("--offline");
-  if (keepsSpecifications) args.push("--", ...TOOL_FLAGS);
+  if (keepsSpecifications) args.push("--", ...toolFlags(TOOL_FEATURES));
   const env = {
     ...rustc.env,
     RUSTC_BOOTSTRAP: "prusti_specs,prusti_contracts_proc_macros,prusti_contracts",

@@ -10,7 +10,8 @@ import {
   CONTRACTS_CRATE,
   type ContractsCrate,
   supplyContracts,
-  TOOL_FLAGS,
+  TOOL_FEATURES,
+  toolFlags,
 } from "../dumps/contracts-crate.js";
 import { Crate, type CrateHandle } from "../dumps/crate.js";
 import { compileErrors, diagnosticsIn, errorsIn, isBorrowError, render } from "../dumps/diagnostics.js";
@@ -27,6 +28,10 @@ export type { AttributedFunction };
 
 /** The `&5` of `x === 5` then stays in its clause. A crate with a rejected clause would give no values of constants. */
 const NO_PROMOTION = "-Zmir-enable-passes=-PromoteTemps";
+
+/** A clause of a `fn() -> !` has a parameter of that type, and an `extern_spec` of `Vec<T, A>` names `Allocator`. */
+const FEATURES = [...TOOL_FEATURES, "never_type", "allocator_api"];
+const ALREADY_ENABLED = /the feature `(\w+)` has already been (?:enabled|declared)/g;
 
 /** A crate as `prusti-contracts` expands it for a verifier. It is plain data. */
 export interface SpecifiedCrate {
@@ -65,8 +70,9 @@ export async function dumpSpecifications(
   };
   const [, extern, ...search] = await supplyContracts(wanted, rustc, options);
   const args = plain.args.with(at, extern.replace(CONTRACTS_CRATE, name));
-  const build = async (own: readonly string[]): Promise<Unit> => {
-    const compilation = { ...plain, args: [...withoutOutputs(own), ...search, ...TOOL_FLAGS, NO_PROMOTION] };
+  const buildWith = async (own: readonly string[], features: readonly string[]): Promise<Unit> => {
+    const flags = [...search, ...toolFlags(features), NO_PROMOTION];
+    const compilation = { ...plain, args: [...withoutOutputs(own), ...flags] };
     const request = {
       target: `${crate.name} with its specifications`,
       home: join(
@@ -89,6 +95,16 @@ export async function dumpSpecifications(
       );
     return unit;
   };
+  const build = (own: readonly string[]): Promise<Unit> =>
+    buildWith(own, FEATURES).catch((error: unknown) => {
+      const diagnostics = error instanceof BuildError ? error.diagnostics : "";
+      const enabled = [...diagnostics.matchAll(ALREADY_ENABLED)].map(([, feature]) => feature);
+      if (enabled.length === 0) throw error;
+      return buildWith(
+        own,
+        FEATURES.filter((it) => !enabled.includes(it)),
+      );
+    });
   const unit = await build(args).catch((error: unknown) => {
     // A clause may name a `predicate!` of a dependency, which only that one's specified build has.
     if (!(error instanceof BuildError) || !options.dependencies?.length) throw error;
