@@ -111,3 +111,19 @@ test("a run whose definitions were cut short is not kept", async () => {
   expect((await pcg(ask, { env: { RUSTC, CUT: "1" } })).status).toBe(2);
   expect((await pcgJson(ask, { env: { RUSTC } })).places[0].capability).toBe("none");
 });
+
+test("kill -9 ends a question about a foreign type that never ends, and removes its files", async () => {
+  const marker = fileWith("");
+  const RUSTC = wrappedRustc({ before: `case "$*" in *pcg_probe*) tail -f ${marker};; esac` });
+  const file = fileWith(
+    "pub fn f(mut span: std::ops::Range<u8>) {\n    let held = &mut span.end;\n    *held = 1;\n}",
+  );
+  const env = { RUSTC, PCG_CACHE: folderWith({}), TMPDIR: folderWith({}) };
+  const { child, ended } = start(["explain", `${file}:3`], { env });
+  await until(() => processesIn(marker).length > 0);
+  child.kill("SIGKILL");
+  await ended;
+  await until(() => processesIn(marker).length + processesIn(env.TMPDIR).length === 0);
+  await until(() => readdirSync(env.TMPDIR).length === 0);
+  expect(processesIn(RUSTC)).toEqual([]);
+});

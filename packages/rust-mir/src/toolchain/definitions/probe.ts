@@ -4,6 +4,7 @@ import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "no
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { replaceImportedPaths } from "../../definitions/imported-path.js";
+import { guard } from "../programs/guard.js";
 import type { Finished } from "../programs/run.js";
 
 /** Items of Rust, each on a line of its own. A function whose name starts with `dumped` is dumped. */
@@ -104,6 +105,7 @@ function runOnce(
   });
   const sentinelLine = wantsThir ? undefined : lines.push(SENTINEL);
   const folder = mkdtempSync(join(tmpdir(), "pcg-probe-"));
+  const release = guard({ scratch: folder });
   try {
     const [file, source] = [join(folder, "probe.rs"), lines.join("\n")];
     writeFileSync(file, source);
@@ -128,6 +130,7 @@ function runOnce(
     return { finished: sentinelLine === undefined ? ok : errors.has(sentinelLine) && !crashed, outcomes };
   } finally {
     rmSync(folder, { recursive: true, force: true });
+    release();
   }
 }
 

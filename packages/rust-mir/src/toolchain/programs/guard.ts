@@ -4,11 +4,15 @@ import { spawn } from "node:child_process";
 import { createRequire } from "node:module";
 import type { Socket } from "node:net";
 
-export type Charge = { readonly group: number } | { readonly lock: string };
+export type Charge =
+  | { readonly group: number }
+  | { readonly lock: string }
+  /** A temporary folder, and the programs whose arguments name it. */
+  | { readonly scratch: string };
 
 let pipe: Socket | undefined;
 
-/** Puts a process group or a lock in the guard's care, until the function returned is called. */
+/** Puts something in the guard's care, until the function returned is called. */
 export function guard(charge: Charge): () => void {
   pipe ??= startGuard();
   const line = `${JSON.stringify(charge)}\n`;

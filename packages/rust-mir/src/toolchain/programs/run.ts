@@ -13,6 +13,7 @@ export interface RunOptions {
   readonly signal?: AbortSignal;
   /** Called with each line of standard error as it comes. */
   readonly onErrorLine?: (line: string) => void;
+  readonly onStart?: (pid: number) => void;
   /** The program only answers a question, so a guard is started only if it turns out slow. */
   readonly isBrief?: boolean;
 }
@@ -47,6 +48,7 @@ export function run(program: string, args: readonly string[], options: RunOption
     const { pid } = child;
     child.on("error", (error) => reject(cannotRun(program, error)));
     if (pid === undefined) return;
+    options.onStart?.(pid);
 
     let release: (() => void) | undefined;
     const entrust = (): void => {
@@ -100,7 +102,7 @@ export function run(program: string, args: readonly string[], options: RunOption
   });
 }
 
-/** For short runs only: nothing can cancel one, and if pcg is killed it runs to its end. */
+/** For short runs only: nothing can cancel one. The guard can find it by a `scratch` folder in its arguments. */
 export function runSync(
   program: string,
   args: readonly string[],
