@@ -1,5 +1,6 @@
 // Runs one command over many targets. The next target builds while the last is being worked on.
 
+import { setImmediate } from "node:timers/promises";
 import {
   BuildError,
   type Crate,
@@ -88,15 +89,17 @@ export async function runLocally<R>(
       const key = fixedKey ? await fixedKey : kept.keyOfDumps(crates);
       done = kept.get(key);
       if (!done) {
+        const working = batch.work({
+          target,
+          bodies: selectBodies(crates, flags.function),
+          pool,
+          signal,
+          onProgress: (it) => progress.doing(it),
+        });
+        const [result] = await Promise.all([working, setImmediate().then(() => kept.prepare())]);
         done = {
           kind: "done",
-          result: await batch.work({
-            target,
-            bodies: selectBodies(crates, flags.function),
-            pool,
-            signal,
-            onProgress: (it) => progress.doing(it),
-          }),
+          result,
           skipped: flags.function === undefined ? crates.flatMap((it) => it.skipped).length : 0,
           errors: [...new Set(crates.flatMap((it) => it.errors.map(describeError)))],
         };

@@ -37,6 +37,11 @@ export class KeptResults<T> {
     return this.opened;
   }
 
+  /** Does the slow part of the first `set`, while the workers are still busy. */
+  prepare(): void {
+    void this.store;
+  }
+
   /** A registry crate never changes, so its result stands without its dumps. */
   async keyOfRegistryCrate(target: string): Promise<unknown> {
     this.configuration ??= registryConfiguration();

@@ -11,6 +11,9 @@ type Result = BodyResult<unknown>;
 /** With less than this left when rustc ends, its core serves better for V8's compiler than for a new worker. */
 const WORTH_A_COLD_WORKER_BYTES = 64 << 20;
 
+/** A lone worker has nobody to share with, and stands idle between two chunks. */
+const LONE_CHUNK_BYTES = 8 << 20;
+
 /** Worker threads, started on first use. */
 export class Pool {
   private workers: Promise<Piscina> | undefined;
@@ -37,7 +40,7 @@ export class Pool {
     settings: SettingsOf<N>,
     signal: AbortSignal,
   ): void {
-    this.waiting.push(...chunksOf(bodies, CHUNK_BYTES[job]));
+    this.waiting.push(...chunksOf(bodies, this.threads === 2 ? LONE_CHUNK_BYTES : CHUNK_BYTES[job]));
     const lane = async (): Promise<void> => {
       this.lanes++;
       for (let chunk = this.waiting.shift(); chunk; chunk = this.waiting.shift()) {
@@ -87,12 +90,12 @@ export class Pool {
     const isStarted = (body: Found): boolean => this.early.size > 0 && this.early.has(keyOf(body));
     const rest = bodies.filter((it) => !isStarted(it));
     const started = Promise.all(bodies.filter(isStarted).map(adopt));
-    const chunks = chunksOf(rest, CHUNK_BYTES[job]);
+    const bytes = rest.reduce((sum, { entry }) => sum + (entry.bytes ?? 0), 0);
+    const staysWarm = this.early.size > 0 && bytes < WORTH_A_COLD_WORKER_BYTES;
+    const chunks = chunksOf(rest, staysWarm && this.threads === 2 ? LONE_CHUNK_BYTES : CHUNK_BYTES[job]);
     const lane = async (): Promise<void> => {
       for (let chunk = chunks.shift(); chunk; chunk = chunks.shift()) await complete(chunk);
     };
-    const bytes = rest.reduce((sum, { entry }) => sum + (entry.bytes ?? 0), 0);
-    const staysWarm = this.early.size > 0 && bytes < WORTH_A_COLD_WORKER_BYTES;
     const lanes = Array.from({ length: staysWarm ? this.threads - 1 : chunks.length }, () =>
       staysWarm ? started.then(lane) : lane(),
     );

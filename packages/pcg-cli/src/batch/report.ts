@@ -1,5 +1,6 @@
 // What every batch command says of the targets that gave no result.
 import { EXIT } from "../errors.js";
+import { grouped } from "../output/table.js";
 import type { Outcome } from "./outcome.js";
 
 export interface Lost {
@@ -49,9 +50,7 @@ export function conclude(
   } else if (!nothingBuilt) {
     const note =
       count > 0
-        ? [
-            `--functions-only skipped the initialisers of ${count.toLocaleString("en-US")} constants and statics.`,
-          ]
+        ? [`--functions-only skipped the initialisers of ${grouped(count)} constants and statics.`]
         : [];
     process.stdout.write(`${[...lostLines(outcomes), ...output.lines, ...note].join("\n")}\n`);
   }

@@ -3,7 +3,7 @@ import { type Batch, runBatch, type Work } from "../batch/batch.js";
 import type { FailureKind, SettingsOf } from "../batch/jobs.js";
 import { conclude, lost, results, skipped } from "../batch/report.js";
 import { type Flags, type Invocation, limitsOf } from "../options.js";
-import { percent, table } from "../output/table.js";
+import { grouped, percent, table } from "../output/table.js";
 
 export interface AnalyzeFlags extends Flags {
   readonly check?: boolean;
@@ -39,9 +39,9 @@ function countOverrides(count: (cause: Override["cause"]) => number): OverrideCo
 
 function overrideLines(total: number, counts: OverrideCounts): string[] {
   const parts = Object.entries(counts).flatMap(([cause, count]) =>
-    count === 0 ? [] : [`  ${count.toLocaleString("en-US")} ${OVERRIDE_CAUSES[cause as Override["cause"]]}`],
+    count === 0 ? [] : [`  ${grouped(count)} ${OVERRIDE_CAUSES[cause as Override["cause"]]}`],
   );
-  return [`Loans on which rustc overruled the graph: ${total.toLocaleString("en-US")}`, ...parts];
+  return [`Loans on which rustc overruled the graph: ${grouped(total)}`, ...parts];
 }
 
 export function analyzeBatch(flags: AnalyzeFlags): Batch<Summary> {
@@ -99,7 +99,7 @@ export async function analyze(
       ...(skippedBodies > 0 ? [row("skipped", skippedBodies)] : []),
       ["total", bodies],
     ]),
-    `${statements.toLocaleString("en-US")} statements analysed.`,
+    `${grouped(statements)} statements analysed.`,
     ...(check ? overrideLines(overrides, overridesByCause) : []),
   ];
   if (several) {

@@ -1,8 +1,11 @@
+/** As in `12,345`. `toLocaleString` would first load ICU's data, which takes 20 ms. */
+export function grouped(count: number): string {
+  return String(count).replace(/(?<!\.\d*)\B(?=(?:\d{3})+(?!\d))/g, ",");
+}
+
 /** Rows in columns: the first to the left, the others to the right. */
 export function table(rows: readonly (readonly (string | number)[])[]): string[] {
-  const cells = rows.map((row) =>
-    row.map((it) => (typeof it === "number" ? it.toLocaleString("en-US") : it)),
-  );
+  const cells = rows.map((row) => row.map((it) => (typeof it === "number" ? grouped(it) : it)));
   const width = (column: number): number => Math.max(...cells.map((row) => row[column]?.length ?? 0));
   return cells.map((row) =>
     row

@@ -2,6 +2,7 @@
 import { randomUUID } from "node:crypto";
 import { mkdirSync, readdirSync, renameSync, rmSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { setImmediate } from "node:timers/promises";
 import { cacheFolder, digest } from "../cache/entries.js";
 import { withLock } from "../cache/lock.js";
 import { earlyBodiesTo, settingsOf, toleranceOf } from "../dumps/request.js";
@@ -9,6 +10,7 @@ import { ATTEMPTS, CACHE_FORMAT } from "../dumps/settings.js";
 import type { Unit } from "../dumps/unit.js";
 import { ToolchainError } from "../errors.js";
 import { configuredProgram } from "../programs/cargo-config.js";
+import { giveWay } from "../programs/priority.js";
 import { type Finished, run } from "../programs/run.js";
 import { cargoBeside, type Rustc } from "../programs/tools.js";
 import { type LockFlags, sparingLockFile } from "./lock-file.js";
@@ -49,8 +51,9 @@ export async function dumpPackages(check: Check): Promise<Unit[]> {
     mkdirSync(dumps, { recursive: true });
     // Pruning goes by the time of last use.
     utimesSync(dumps, new Date(), new Date());
-    // Thousands of files take a while to go, in which cargo can start.
-    const clearing = remove(retire(dumps, selection.cache === false));
+    const retired = retire(dumps, selection.cache === false);
+    // Thousands of files take a while to go, and cargo starts first.
+    const clearing = retired.length > 0 ? setImmediate().then(() => remove(retired)) : undefined;
     const checking = async (): Promise<Unit[]> => {
       for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
         const { finished, reports } = await runCargo(check, own, dumps);
@@ -81,8 +84,9 @@ function retire(dumps: string, everything: boolean): string[] {
 
 /** Node's own `rm` asks about each file first, and keeps this thread busy doing so. */
 async function remove(folders: readonly string[]): Promise<void> {
-  if (folders.length === 0) return;
-  const { ok, stderr } = await run("rm", ["-rf", "--", ...folders]);
+  const { ok, stderr } = await run("rm", ["-rf", "--", ...folders], {
+    onStart: (pid) => giveWay(pid, 5),
+  });
   if (!ok) throw new ToolchainError(`cannot remove old dumps: ${stderr.trim()}`);
 }
 

@@ -53,24 +53,26 @@ export function wrapperVariables(orders: WrapperOrders): Record<string, string> 
   };
 }
 
+const ENV = "/usr/bin/env";
+/** Loading extra certificates can take Node three times as long as the rest of its start, and the wrapper needs none. */
+const ENV_OPTIONS = "-S -u NODE_EXTRA_CA_CERTS";
+/** What the wrapper allocates lives to its end, so a small young generation would only copy it. */
+const NODE_OPTIONS = "--min-semi-space-size=16";
+
 /** Cargo needs an executable, and installed packages need not keep their modes. */
 function installWrapper(wrappers: Wrappers): string {
   const wrapper = createRequire(import.meta.url).resolve("#wrapper");
-  const script = `#!${interpreter()}\nrequire(${JSON.stringify(wrapper)});\n`;
-  // Cargo remembers by a wrapper's path what it has built and what the compiler has answered.
-  const path = join(cacheFolder(), "bin", `${digest(script + JSON.stringify(wrappers))}.cjs`);
-  if (readIfPresent(path)?.toString() !== script) writeAtomically(path, script, 0o755);
+  const [tuned, plain] = [`${ENV_OPTIONS} node ${NODE_OPTIONS}`, "node"].map((interpreter) => {
+    const script = `#!${ENV} ${interpreter}\nrequire(${JSON.stringify(wrapper)});\n`;
+    // Cargo remembers by a wrapper's path what it has built and what the compiler has answered.
+    const path = join(cacheFolder(), "bin", `${digest(script + JSON.stringify(wrappers))}.cjs`);
+    return { script, path, isInstalled: readIfPresent(path)?.toString() === script };
+  });
+  // Not every `env` takes options.
+  const takesOptions = tuned.isInstalled || runSync(ENV, [`${ENV_OPTIONS} true`]).ok;
+  const { script, path, isInstalled } = takesOptions ? tuned : plain;
+  if (!isInstalled) writeAtomically(path, script, 0o755);
   return path;
-}
-
-/**
- * Loading extra certificates can take Node three times as long as the rest of its start, and the wrapper needs none.
- * What it allocates lives to its end, so a small young generation would only copy it. Not every `env` takes options.
- */
-function interpreter(): string {
-  const options = "-S -u NODE_EXTRA_CA_CERTS";
-  const takesOptions = runSync("/usr/bin/env", [`${options} true`]).ok;
-  return `/usr/bin/env ${takesOptions ? `${options} node --min-semi-space-size=16` : "node"}`;
 }
 
 export function report({ journal }: WrapperOrders, news: Report): void {

@@ -2,7 +2,6 @@
 import { closeSync, existsSync, openSync, readdirSync, readFileSync, readSync } from "node:fs";
 import { dirname, sep } from "node:path";
 import { crc32 } from "node:zlib";
-import { readIfPresent } from "../cache/entries.js";
 import { ToolchainError } from "../errors.js";
 import type { BodyKind, FoundBody } from "./body-entry.js";
 import { extentOf, passedCodeOf } from "./extent.js";
@@ -20,7 +19,15 @@ const LONGEST_FILE_NAME = 255;
 /** The free regions come first, and only their names are read. */
 const REGION_GRAPH_BYTES = 8192;
 const NEWLINE = 10;
+const BAR = 124;
 
+/** A new buffer for each dump would cost more in page faults and collections than reading it does. */
+const reused = {
+  mir: Buffer.allocUnsafeSlow(4 << 20),
+  regionGraph: Buffer.allocUnsafeSlow(REGION_GRAPH_BYTES),
+};
+
+/** The next call of `readBodyFiles` writes over these. */
 export interface BodyFiles {
   readonly mir: Buffer;
   /** The start of the region graph. Its longer name may not fit where the dump's did. */
@@ -47,9 +54,10 @@ export function idsIn(folder: string, crate: string, ending: string): string[] {
 }
 
 export function readBodyFiles(stem: string, dataflow: boolean): BodyFiles | undefined {
-  const mir = readIfPresent(stem + ENDINGS.mir);
-  if (!mir) return undefined;
-  const regionGraph = head(stem + ENDINGS.regions);
+  const start = head(stem + ENDINGS.mir, reused.mir);
+  if (!start) return undefined;
+  const mir = start.length < reused.mir.length ? start : readFileSync(stem + ENDINGS.mir);
+  const regionGraph = head(stem + ENDINGS.regions, reused.regionGraph);
   const hasDataflow = dataflow && existsSync(stem + ENDINGS.dataflow);
   const dataflowGraph = hasDataflow ? readFileSync(stem + ENDINGS.dataflow) : undefined;
   let checksum = crc32(mir);
@@ -62,12 +70,13 @@ export function describeBody(id: string, stem: string, files: BodyFiles | undefi
   if (files?.mir.at(-1) !== NEWLINE)
     throw new ToolchainError(`rustc left the dump of ${id} unfinished: is ${dirname(stem)} on a full disk?`);
   const { mir, checksum } = files;
-  const span = extentOf(id, mir);
-  const passedCode = span && passedCodeOf(mir, span);
+  const code = withoutRegionFacts(mir);
+  const span = extentOf(id, code);
+  const passedCode = span && passedCodeOf(code, span);
   return {
     id,
     path: pathIn(mir) ?? id,
-    kind: kindOf(id, mir),
+    kind: kindOf(id, code),
     bytes: mir.length,
     checksum,
     span,
@@ -88,12 +97,33 @@ export function kindOf(id: string, mir: Buffer): BodyKind {
   return declaration >= 0 && mir.lastIndexOf("\nfn ", declaration) >= 0 ? "function" : "constant";
 }
 
-function head(path: string): Buffer | undefined {
-  if (!existsSync(path)) return undefined;
-  const file = openSync(path, "r");
+/** The facts are half of a dump, and only their lines begin with `|`. Halving finds their end, short of a few lines. */
+function withoutRegionFacts(mir: Buffer): Buffer {
+  let facts = 0;
+  for (let beyond = mir.length; beyond - facts > 256; ) {
+    const middle = (facts + beyond) >> 1;
+    const lineBreak = mir.indexOf(NEWLINE, middle);
+    if (mir[lineBreak + 1] === BAR) facts = lineBreak;
+    else beyond = middle;
+  }
+  return mir.subarray(facts);
+}
+
+/** As much of a file as fits into a buffer. */
+function head(path: string, buffer: Buffer): Buffer | undefined {
+  let file: number;
   try {
-    const buffer = Buffer.allocUnsafe(REGION_GRAPH_BYTES);
-    return buffer.subarray(0, readSync(file, buffer));
+    file = openSync(path, "r");
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === "ENOENT" || code === "ENAMETOOLONG") return undefined;
+    throw error;
+  }
+  try {
+    let length = 0;
+    for (let read = 1; read > 0 && length < buffer.length; length += read)
+      read = readSync(file, buffer, length, buffer.length - length, null);
+    return buffer.subarray(0, length);
   } finally {
     closeSync(file);
   }

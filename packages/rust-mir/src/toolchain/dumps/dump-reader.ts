@@ -23,9 +23,9 @@ export class DumpReader {
     for (const id of idsIn(this.folder, this.crate, this.dataflow ? ENDINGS.dataflow : ENDINGS.components)) {
       if (this.read.has(id) || !fitsFileName(this.crate, id)) continue;
       const stem = stemOf(this.folder, this.crate, id);
-      // rustc may write a constant's graphs between the taking of its dump's name and of theirs.
-      if (statSync(stem + ENDINGS.mir, { throwIfNoEntry: false })?.isDirectory()) continue;
       const stamp = stampOf(stem);
+      // rustc may write a constant's graphs between the taking of its dump's name and of theirs.
+      if (stamp === undefined) continue;
       const files = readBodyFiles(stem, this.dataflow);
       const isWhole = (it: Buffer | undefined): boolean => it?.toString("latin1", it.length - 3) === "\n}\n";
       // A namesake may be writing over the dump.
@@ -49,7 +49,8 @@ export class DumpReader {
   }
 }
 
-function stampOf(stem: string): string {
+/** Nothing unless the dump is a file. */
+function stampOf(stem: string): string | undefined {
   const found = statSync(stem + ENDINGS.mir, { throwIfNoEntry: false });
-  return `${found?.size} ${found?.ctimeMs}`;
+  return found?.isFile() ? `${found.size} ${found.ctimeMs}` : undefined;
 }

@@ -6,6 +6,7 @@ import { writeEntry } from "../cache/entries.js";
 import type { Definitions } from "../definitions/index.js";
 import { ToolchainError } from "../errors.js";
 import type { Compilation } from "../programs/compilation.js";
+import { giveWay, hasTwoCoresFor } from "../programs/priority.js";
 import { type Finished, run } from "../programs/run.js";
 import type { BodyEntry, FoundBody } from "./body-entry.js";
 import { DumpReader } from "./dump-reader.js";
@@ -41,11 +42,13 @@ export interface DumpRun {
   readonly blocked: readonly FoundBody[];
 }
 
-const POLL_MILLISECONDS = 150;
+const POLL_MILLISECONDS = 100;
 /** Until the first dump the workers have nothing to do, and a look costs nothing. */
 const FIRST_POLL_MILLISECONDS = 25;
 /** Each look lists the whole folder, so a fixed interval would cost the square of a crate's size. */
-const POLL_MILLISECONDS_PER_BODY = 0.4;
+const POLL_MILLISECONDS_PER_BODY = 0.15;
+/** Until the first dump: rustc, this one, and the removal of old dumps. */
+const OWN_THREADS = 3;
 /** The exit status of a panic. */
 const CRASHED = 101;
 const FULL_DISK_BYTES = 1 << 20;
@@ -64,12 +67,13 @@ async function compile(
   { compilation, settings, signal }: DumpRequest,
   folder: string,
   state: string | undefined,
+  onStart: (pid: number) => void,
 ): Promise<Finished> {
   const { program, cwd, env } = compilation;
   const runWith = (flags: readonly string[]): Promise<Finished> => {
     const args = [...compilation.args, ...flags, "-Ztime-passes", "-Ztime-passes-format=json"];
     if (state !== undefined) args.push(`-Cincremental=${state}`);
-    return run(program, args, { cwd, env, signal });
+    return run(program, args, { cwd, env, signal, onStart });
   };
   const dumped = await despiteStaticCycles(folder, compilation.crate, () =>
     runWith(borrowCheckFlags(settings, folder)),
@@ -87,7 +91,11 @@ export async function runDump(
 ): Promise<DumpRun> {
   const { compilation, settings, signal, onEarlyBodies } = request;
   const { crate } = compilation;
-  const compiling = compile(request, folder, state);
+  /** Its process, until the first bodies are out. */
+  let rustc: number | undefined;
+  const compiling = compile(request, folder, state, (pid) => {
+    rustc = pid;
+  });
 
   const reader = new DumpReader(folder, crate, settings.dataflow);
   let poll: NodeJS.Timeout | undefined;
@@ -97,11 +105,15 @@ export async function runDump(
       const bodies = reader
         .newlyFinished()
         .filter(({ kind }) => !(settings.functionsOnly && kind === "constant"));
-      if (bodies.length > 0)
-        onEarlyBodies?.(
+      if (bodies.length > 0 && onEarlyBodies) {
+        // One thread reads what rustc writes, and is the slower of the two. But rustc must not starve behind strangers.
+        if (rustc !== undefined && hasTwoCoresFor(OWN_THREADS)) giveWay(rustc, 10);
+        rustc = undefined;
+        onEarlyBodies(
           folder,
           bodies.map(({ path: _path, stem: _stem, ...entry }) => ({ ...entry, name: entry.id })),
         );
+      }
     } catch (error) {
       pollFailure ??= error;
     }

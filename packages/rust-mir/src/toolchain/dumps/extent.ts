@@ -7,10 +7,10 @@ const SPAN = /scope \d+ at (.*):(\d+):(\d+): (\d+):(\d+)$/;
 
 /** Where a body is written: from a function's first line, or the end of a closure's parameters, to its end. */
 export function extentOf(id: string, dump: Buffer): Span | undefined {
-  const declaration = indentedLine(dump, 4, "let mut _0: ", 0);
+  const declaration = dump.indexOf("\n    let mut _0: ");
   const result = spanAfter(dump, declaration);
   if (!result) return undefined;
-  let end = spanAfter(dump, indentedLine(dump, 8, "return; ", declaration));
+  let end = spanAfter(dump, returnIn(dump));
   // Where an attribute such as `#[instrument]` makes the braces, the body returns at the attribute, before it starts.
   if (end?.file !== result.file || comparePositions(rangeOf(end).end, result) < 0) {
     // That one, and one that never returns, end with their last statement.
@@ -53,7 +53,7 @@ export function passedCodeOf(dump: Buffer, extent: Span): Span | undefined {
   return { ...beyond.reduce((a, b) => (comparePositions(b, a) < 0 ? b : a)), endLine, endColumn };
 }
 
-function spanOf([, file, line, column, endLine, endColumn]: RegExpMatchArray): Span {
+export function spanOf([, file, line, column, endLine, endColumn]: RegExpMatchArray): Span {
   return { file, line: +line, column: +column, endLine: +endLine, endColumn: +endColumn };
 }
 
@@ -71,10 +71,10 @@ function endingLater(a: Span, b: Span): Span {
   return (b.endLine - a.endLine || b.endColumn - a.endColumn) > 0 ? b : a;
 }
 
-/** The line break before the first such line. Searching for the spaces too would be slow: dumps are full of them. */
-function indentedLine(dump: Buffer, spaces: number, text: string, from: number): number {
-  const indentation = "\n".padEnd(spaces + 1);
-  for (let at = dump.indexOf(text, from); at >= 0; at = dump.indexOf(text, at + 1)) {
+/** The line break before the `return`, which only cleanup follows. Searching for the spaces too would be slow: dumps are full of them. */
+function returnIn(dump: Buffer): number {
+  const indentation = "\n".padEnd(9);
+  for (let at = dump.lastIndexOf("return; "); at > 0; at = dump.lastIndexOf("return; ", at - 1)) {
     if (dump.toString("latin1", at - indentation.length, at) === indentation) return at - indentation.length;
   }
   return -1;

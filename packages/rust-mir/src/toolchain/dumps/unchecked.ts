@@ -11,7 +11,7 @@ import { run } from "../programs/run.js";
 import { encloses, parseSyntax, readLines, type SyntaxNode } from "../syntax.js";
 import type { FoundBody } from "./body-entry.js";
 import { idsIn, kindOf, pathIn, stemOf } from "./dump-files.js";
-import { extentOf } from "./extent.js";
+import { extentOf, spanOf } from "./extent.js";
 import { type DumpSettings, dumpFlags, writingTo } from "./settings.js";
 
 const ENDING = ".built.after.mir";
@@ -70,9 +70,7 @@ export async function builtBodies(
 
 function headOf(mir: Buffer): Span | undefined {
   const found = /unreachable;.* at (.*):(\d+):(\d+): (\d+):(\d+)\n/.exec(mir.toString());
-  return found
-    ? { file: found[1], line: +found[2], column: +found[3], endLine: +found[4], endColumn: +found[5] }
-    : undefined;
+  return found ? spanOf(found) : undefined;
 }
 
 /** A stand-in has only the span of its signature. An item that a macro writes has to do with that. */
