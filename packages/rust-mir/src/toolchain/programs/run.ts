@@ -13,6 +13,7 @@ export interface RunOptions {
   readonly signal?: AbortSignal;
   /** Called with each line of standard error as it comes. */
   readonly onErrorLine?: (line: string) => void;
+  /** @internal */
   readonly onStart?: (pid: number) => void;
   /** The program only answers a question, so a guard is started only if it turns out slow. */
   readonly isBrief?: boolean;
