@@ -1,7 +1,7 @@
 // Keeps the known files' items up to date. Each change on disk starts a round of builds, and ends the round before.
 import { existsSync } from "node:fs";
 import { basename, resolve, sep } from "node:path";
-import { setImmediate } from "node:timers/promises";
+import { setTimeout as pause, setImmediate } from "node:timers/promises";
 import { encloses, type Position, type SyntaxNode } from "@pcg/rust-mir";
 import {
   type Crate,
@@ -24,6 +24,11 @@ interface Job {
   readonly main: Promise<void>;
   readonly tests: Promise<void>;
 }
+
+/** The questions that follow a build go first. */
+const QUIET_MILLISECONDS = 200;
+/** A question waits for the function in hand, so one with larger dumps is analysed only when asked for. */
+const MOST_BYTES_AHEAD = 1 << 20;
 
 export class Builds {
   readonly problems: Problems;
@@ -71,6 +76,7 @@ export class Builds {
     const tests = this.counted(main.then(others).then(() => this.build(file, "tests", signal)));
     tests
       .then(() => this.keepItems(file, signal))
+      .then(() => this.analyseAhead(file, signal))
       .catch((error: unknown) => this.emit({ kind: "log", message: String(error) }));
     this.jobs.set(file, { main, tests });
     return { main, tests };
@@ -198,6 +204,16 @@ export class Builds {
       await setImmediate();
       if (signal.aborted || !file.isOpen) return;
       item.with(() => undefined);
+    }
+  }
+
+  /** The first hover in an `async fn` under `#[instrument]` would otherwise take 50 ms, and more during a build. */
+  private async analyseAhead(file: KnownFile, signal: AbortSignal): Promise<void> {
+    await pause(QUIET_MILLISECONDS, undefined, { ref: false });
+    for (const item of file.itemsOf("main")) {
+      await setImmediate();
+      if (signal.aborted || !file.isOpen) return;
+      if (item.entries.reduce((sum, { bytes = 0 }) => sum + bytes, 0) <= MOST_BYTES_AHEAD) item.milestones();
     }
   }
 
